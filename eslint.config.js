@@ -1,0 +1,69 @@
+import js from "@eslint/js";
+import ts from "typescript-eslint";
+
+/** From the top down. A folder may import from its own layer and those below. */
+const LAYERS = [
+  ["node"],
+  ["cases", "verify", "report"],
+  ["models", "formats"],
+  ["volumes"],
+  ["solvers", "mesh"],
+  ["core"],
+];
+
+function importRules(folder, above) {
+  const patterns = [
+    {
+      regex: `^(\\.\\./)+(${above.join("|")})/`,
+      message: "Imports point down only: see docs/architecture.md.",
+    },
+    { regex: "^node:", message: "Only src/node may use Node's modules." },
+    { regex: "bindings/(?!workspace)|#wasm", message: "Reach Wasm through bindings/workspace.js." },
+    ...(folder === "models"
+      ? [{ regex: "^\\.\\./[^.]|/models/", message: "What two models need moves down a layer." }]
+      : []),
+  ];
+  return {
+    files: [`src/${folder}/**`],
+    rules: {
+      "no-restricted-imports": ["error", { patterns }],
+      "no-restricted-globals": ["error", "process", "Buffer"],
+    },
+  };
+}
+
+/** AssemblyScript allows decorators on functions, and TypeScript's parser does not. */
+const withoutDecorators = {
+  preprocess: (text) => [text.replace(/^(\s*)@inline\s*$/gm, "$1//")],
+  postprocess: (messages) => messages.flat(),
+};
+
+export default ts.config(
+  { ignores: ["dist", "bindings/kernels.ts", "bench/build", "*-results*"] },
+  js.configs.recommended,
+  ts.configs.strict,
+  {
+    rules: {
+      eqeqeq: "error",
+      "no-eval": "error",
+      "no-new-func": "error",
+      "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_", varsIgnorePattern: "^_" }],
+    },
+  },
+  ...LAYERS.slice(1).flatMap((folders, index) =>
+    folders.map((folder) => importRules(folder, LAYERS.slice(0, index + 1).flat())),
+  ),
+  { files: ["assembly/**/*.ts"], processor: withoutDecorators, rules: { eqeqeq: "off" } },
+  {
+    files: ["**/*.js"],
+    languageOptions: {
+      globals: {
+        process: "readonly",
+        console: "readonly",
+        URL: "readonly",
+        Buffer: "readonly",
+        AbortController: "readonly",
+      },
+    },
+  },
+);

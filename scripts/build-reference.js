@@ -1,0 +1,61 @@
+// Writes docs/keys.md from the models' schemas. With --check, fails if the page is out of date.
+import { readFileSync, writeFileSync } from "node:fs";
+import { format } from "prettier";
+import { caseJsonSchema } from "../dist/index.js";
+
+const PAGE = "docs/keys.md";
+const TYPE_NAMES = { string: "text", integer: "whole number", boolean: "true or false" };
+
+function typeOf(schema) {
+  if (schema.title) return schema.title;
+  if (schema.enum || "const" in schema)
+    return (schema.enum ?? [schema.const]).map((choice) => `\`${choice}\``).join(", ");
+  if (schema.items) return `list of ${typeOf(schema.items).replace("list of", "lists of")}`;
+  return (schema.anyOf?.map(typeOf) ?? [schema.type].flat().map((type) => TYPE_NAMES[type] ?? type)).join(
+    " or ",
+  );
+}
+
+function rowsOf(schema, prefix = "") {
+  return Object.entries(schema.properties).flatMap(([name, key]) => {
+    // Every side takes the same keys.
+    if (prefix === "boundary.") return name === "xmin" ? rowsOf(key, "boundary.SIDE.") : [];
+    if (key.properties && !key.title) return rowsOf(key, `${prefix}${name}.`);
+    if (key.items?.properties) return rowsOf(key.items, `${prefix}${name}[].`);
+    const usual = schema.required?.includes(name)
+      ? "required"
+      : ["string", "number"].includes(typeof key.default)
+        ? `\`${key.default}\``
+        : "";
+    return `| \`${prefix}${name}\` | ${typeOf(key)} | ${usual} | ${key.description ?? ""} |`;
+  });
+}
+
+const models = caseJsonSchema().allOf.map(({ then }) => ({
+  name: then.properties.model.const,
+  rows: rowsOf(then),
+}));
+const shared = models[0].rows.filter((row) => models.every(({ rows }) => rows.includes(row)));
+const table = (title, rows) =>
+  `## ${title}\n\n| key | value | default | meaning |\n|---|---|---|---|\n${rows.join("\n")}\n`;
+const text = await format(
+  [
+    "# Keys\n\nThe keys of [case files](cases.md), which are also the options of the models' functions. A key marked required",
+    "is needed whenever its section is given. `npm run docs` writes this page from the schemas.\n",
+    table("Every model", shared),
+    ...models.map(({ name, rows }) =>
+      table(
+        name,
+        rows.filter((row) => !shared.includes(row)),
+      ),
+    ),
+  ].join("\n"),
+  { parser: "markdown" },
+);
+
+if (!process.argv.includes("--check")) {
+  writeFileSync(PAGE, text);
+} else if (readFileSync(PAGE, "utf8") !== text) {
+  console.error(`${PAGE} is out of date: run "npm run docs".`);
+  process.exitCode = 1;
+}

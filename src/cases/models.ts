@@ -1,0 +1,44 @@
+import type * as z from "zod";
+import { SiltflowError } from "../core/errors.js";
+import type { Measures } from "../core/measures.js";
+import type { Presentation } from "../core/presentation.js";
+import type { RunControl } from "../core/progress.js";
+import type { Result } from "../core/result.js";
+import { quote, suggest } from "../core/text.js";
+import type { Grid } from "../mesh/grid.js";
+import { darcy } from "../models/darcy/darcy.js";
+import { darcySchema } from "../models/darcy/options.js";
+import { presentDarcy } from "../models/darcy/present.js";
+import { upscaleSchema } from "../models/upscale/options.js";
+import { presentUpscale } from "../models/upscale/present.js";
+import { upscale } from "../models/upscale/upscale.js";
+
+/** All that case files, the command, the JSON Schema and the report know of a model. */
+export interface Model {
+  schema(measures: Measures): z.ZodObject;
+  /** Takes what its schema returns. */
+  run(options: never, control: RunControl): Result;
+  present(result: never): Presentation<Grid>;
+}
+
+export const MODELS = {
+  darcy: { schema: darcySchema, run: darcy, present: presentDarcy },
+  upscale: { schema: upscaleSchema, run: upscale, present: presentUpscale },
+} satisfies Record<string, Model>;
+
+/** The result of any model. Its `model` says which. */
+export type ModelResult = ReturnType<(typeof MODELS)[keyof typeof MODELS]["run"]>;
+
+export function modelNamed(name: unknown): Model {
+  const names = Object.keys(MODELS);
+  if (typeof name === "string" && names.includes(name)) return MODELS[name as keyof typeof MODELS];
+  const [code, reason] =
+    name === undefined
+      ? (["missing-key", "This is required."] as const)
+      : (["bad-value", `There is no model ${quote(name)}.`] as const);
+  throw new SiltflowError(code, reason, { key: "model", hint: suggest(String(name ?? ""), names) });
+}
+
+export function present(result: ModelResult): Presentation<Grid> {
+  return modelNamed(result.model).present(result as never);
+}

@@ -1,0 +1,101 @@
+import { Document, isScalar, visit } from "yaml";
+import { SiltflowError } from "../core/errors.js";
+import type { RunControl } from "../core/progress.js";
+import { FORMAT_VERSION } from "../core/result.js";
+import { isMap, missingKey, parseOptions } from "../core/schema.js";
+import { quote } from "../core/text.js";
+import { asFiles, type FileContents, type Files, pathFrom } from "../formats/files.js";
+import { readText } from "../formats/text.js";
+import { renderPage } from "../report/page.js";
+import { caseSchema } from "./case-schema.js";
+import { withDeck } from "./deck-domain.js";
+import { CaseDocument } from "./document.js";
+import { modelNamed, type ModelResult, present } from "./models.js";
+
+export interface CaseOptions extends RunControl {
+  /** Values to replace, by dotted path, such as `{ "fluid.viscosity": "2 cP" }`. */
+  set?: Record<string, unknown>;
+}
+
+export interface CaseRun {
+  result: ModelResult;
+  title?: string;
+  /** The case as YAML, in SI and with its defaults. `relocate` rewrites each path for where that will be kept. */
+  resolvedText(relocate: (path: string) => string): string;
+}
+
+function requireVersion(version: unknown): void {
+  if (version === undefined)
+    throw missingKey("siltflow", `A case file starts with "siltflow: ${FORMAT_VERSION}".`);
+  if (version === FORMAT_VERSION) return;
+  throw new SiltflowError(
+    "unsupported",
+    `This release reads case files of version ${FORMAT_VERSION}, not ${quote(version)}.`,
+    { key: "siltflow" },
+  );
+}
+
+/** Lists of plain values go on one line, as people write them. */
+function toYaml(data: unknown): string {
+  const document = new Document(data, { aliasDuplicateObjects: false });
+  visit(document, { Seq: (_, node) => void (node.flow = node.items.every(isScalar)) });
+  return document.toString({ flowCollectionPadding: false });
+}
+
+function solve(source: CaseDocument, files: Files, control: RunControl): CaseRun {
+  const { data } = source;
+  requireVersion(data.siltflow);
+  const model = modelNamed(data.model);
+  const checked = parseOptions(caseSchema(String(data.model), model, data.units !== undefined), data);
+  const { siltflow, model: name, title, units: _units, $schema: _schema, ...settings } = checked;
+  const { options, warnings } = withDeck(settings, source.file, files);
+  const result = model.run(options as never, control) as ModelResult;
+  result.warnings.unshift(...warnings);
+
+  const resolvedText = (relocate: (path: string) => string): string => {
+    const { domain } = settings;
+    const moved =
+      isMap(domain) && typeof domain.file === "string"
+        ? { domain: { ...domain, file: relocate(pathFrom(source.file, domain.file)) } }
+        : {};
+    return toYaml({ siltflow, model: name, title, units: "si", ...settings, ...moved });
+  };
+  return { result, title: title === undefined ? undefined : String(title), resolvedText };
+}
+
+/** Runs a case, and gives any error the file and line of its key. */
+export function runDocument(
+  source: CaseDocument,
+  files: Files,
+  { set = {}, ...control }: CaseOptions,
+): CaseRun {
+  for (const [key, value] of Object.entries(set)) source.set(key, value);
+  try {
+    return solve(source, files, control);
+  } catch (error) {
+    throw error instanceof SiltflowError && error.file === undefined && error.isBadInput
+      ? error.at(source.placeOf(error.key))
+      : error;
+  }
+}
+
+export function readCase(path: string, files: Files): CaseDocument {
+  const found = readText(files, path);
+  return CaseDocument.parse(found.text, found.path);
+}
+
+/**
+ * Runs a case file. `files` holds it and whatever it names; in Node, `runCaseFile` from `siltflow/node` reads the disk.
+ *
+ * @example
+ * runCase("column.yaml", { "column.yaml": text }, { set: { "fluid.viscosity": "2 cP" } }).summary;
+ */
+export function runCase(path: string, files: Files | FileContents, options: CaseOptions = {}): ModelResult {
+  const source = asFiles(files);
+  return runDocument(readCase(path, source), source, options).result;
+}
+
+/** A result's report, as one HTML page that needs no other file. */
+export function renderReport(result: ModelResult, title: string = result.model): string {
+  return renderPage({ title, presentation: present(result), warnings: result.warnings });
+}

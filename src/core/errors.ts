@@ -1,0 +1,72 @@
+/** Codes that mean "the input is wrong". The command exits with status 2 for these. */
+const INPUT_CODES = [
+  "unknown-key",
+  "missing-key",
+  "bad-value",
+  "bad-unit",
+  "bad-formula",
+  "bad-file",
+  "missing-file",
+  "output-exists",
+  "unsupported",
+  "unbalanced",
+  "too-large",
+] as const;
+
+/** What went wrong, for programs to act on. A code never changes its meaning. */
+export type ErrorCode =
+  (typeof INPUT_CODES)[number] | "not-converged" | "aborted" | "write-failed" | "internal";
+
+/** Where in the user's input something is. */
+export interface Place {
+  /** Dotted path of the option, such as `rock.permeability`, or a deck's keyword. */
+  key?: string;
+  file?: string;
+  /** Counted from 1. */
+  line?: number;
+}
+
+/** The one error that Siltflow throws. Its message holds the place, the cause and what to do. */
+export class SiltflowError extends Error implements Place {
+  override readonly name = "SiltflowError";
+  readonly key?: string;
+  readonly file?: string;
+  readonly line?: number;
+  /** What to do about it. */
+  readonly hint?: string;
+
+  constructor(
+    readonly code: ErrorCode,
+    /** The cause alone, without place or hint. */
+    readonly reason: string,
+    { key, file, line, hint, cause }: Place & { hint?: string; cause?: unknown } = {},
+  ) {
+    const position = file !== undefined && line !== undefined ? `${file}:${line}` : file;
+    const statement = [position, key, reason].filter(Boolean).join(": ");
+    super(hint ? `${statement} ${hint}` : statement, cause === undefined ? undefined : { cause });
+    this.key = key;
+    this.file = file;
+    this.line = line;
+    this.hint = hint;
+  }
+
+  /** True when the input is at fault, false when a solve or the machine is. */
+  get isBadInput(): boolean {
+    return (INPUT_CODES as readonly string[]).includes(this.code);
+  }
+
+  /** The same error, with the parts of its place that it did not know filled in. */
+  at(place: Place): SiltflowError {
+    const { key = place.key, file = place.file, line = place.line, hint, cause } = this;
+    return new SiltflowError(this.code, this.reason, { key, file, line, hint, cause });
+  }
+}
+
+/** Runs `work`, and gives any error of ours that it throws the place that only the caller knows. */
+export function locating<Result>(place: Place, work: () => Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof SiltflowError ? error.at(place) : error;
+  }
+}

@@ -1,0 +1,155 @@
+// Options that carry units: single quantities, lists of them, and fields that vary in space and time.
+import type * as z from "zod";
+import { locating, SiltflowError } from "./errors.js";
+import { type Kind, missingUnit, parseQuantity, unitOf } from "./quantities.js";
+import { isList, isMap, type JsonSchema, leaf, missingKey, requireKnownKeys } from "./schema.js";
+import { quote } from "./text.js";
+
+/** A number in SI, or text with its unit such as "500 mD". */
+export type Quantity = number | string;
+
+/** Takes the domain's coordinates and then the time, all in SI: `(x, y, t)` in 2D. */
+export type FieldFunction = (...coordinatesThenTime: number[]) => number;
+
+/** A formula of the coordinates and `t` in SI. Its value is in `unit`, or in SI without one. */
+export interface FieldFormula {
+  formula: string;
+  unit?: string;
+}
+
+/** A coefficient: one value, a value for each cell (x fastest), a formula or a function. */
+export type Field =
+  | Quantity
+  | ArrayLike<Quantity | boolean>
+  | { values: ArrayLike<number>; unit?: string }
+  | FieldFormula
+  | FieldFunction;
+
+/** A field whose numbers are in SI. */
+export type ResolvedField = number | Float64Array | FieldFormula | FieldFunction;
+
+export const AXIS_NAMES = ["x", "y", "z", "r"] as const;
+export type AxisName = (typeof AXIS_NAMES)[number];
+export type ByAxis<Value> = Partial<Record<AxisName, Value>>;
+
+export function isByAxis(value: unknown): value is ByAxis<unknown> {
+  return isMap(value) && AXIS_NAMES.some((axis) => axis in value);
+}
+
+const NUMBER_OR_TEXT = { type: ["number", "string"] };
+
+function closedMap(properties: JsonSchema, ...required: string[]): JsonSchema {
+  return { type: "object", properties, required, additionalProperties: false };
+}
+
+const FIELD_FORMS: JsonSchema[] = [
+  NUMBER_OR_TEXT,
+  { type: "array", items: { type: ["number", "string", "boolean"] } },
+  closedMap({ formula: NUMBER_OR_TEXT, unit: { type: "string" } }, "formula"),
+  closedMap({ values: { type: "array", items: { type: "number" } }, unit: { type: "string" } }, "values"),
+];
+const BY_AXIS_FORM = closedMap(Object.fromEntries(AXIS_NAMES.map((axis) => [axis, { anyOf: FIELD_FORMS }])));
+
+/** Declares options with units. The API reads a bare number as SI; a case file does so only if it says `units: si`. */
+export class Measures {
+  constructor(private readonly bareIsSI: boolean) {}
+
+  quantity(kind: Kind, sign?: "positive"): z.ZodType<number, Quantity> {
+    return leaf({ ...NUMBER_OR_TEXT, title: kind.name }, (value) => this.#quantity(value, kind, sign));
+  }
+
+  /** A list of quantities; a single one is a list of one. */
+  list(kind: Kind, sign?: "positive"): z.ZodType<number[], Quantity | ArrayLike<Quantity>> {
+    const json = {
+      anyOf: [NUMBER_OR_TEXT, { type: "array", items: NUMBER_OR_TEXT }],
+      title: `list of ${kind.name}`,
+    };
+    return leaf(json, (value) => this.#list(isList(value) ? value : [value], kind, sign));
+  }
+
+  /** One quantity, or a list of them, kept apart. */
+  quantityOrList(kind: Kind): z.ZodType<number | number[], Quantity | ArrayLike<Quantity>> {
+    const json = {
+      anyOf: [NUMBER_OR_TEXT, { type: "array", items: NUMBER_OR_TEXT }],
+      title: `${kind.name}, or a list`,
+    };
+    return leaf(json, (value) => (isList(value) ? this.#list(value, kind) : this.#quantity(value, kind)));
+  }
+
+  field(kind: Kind): z.ZodType<ResolvedField, Field> {
+    return leaf({ anyOf: FIELD_FORMS, title: `field of ${kind.name}` }, (value) => this.#field(value, kind));
+  }
+
+  /** A field for each axis. */
+  vectorField(kind: Kind): z.ZodType<ByAxis<ResolvedField>, ByAxis<Field>> {
+    return leaf({ ...BY_AXIS_FORM, title: `field of ${kind.name} by axis` }, (value) =>
+      this.#byAxis(value, kind),
+    );
+  }
+
+  /** One field for every axis, or a field for each. */
+  anisotropicField(kind: Kind): z.ZodType<ResolvedField | ByAxis<ResolvedField>, Field | ByAxis<Field>> {
+    const json = { anyOf: [...FIELD_FORMS, BY_AXIS_FORM], title: `field of ${kind.name}, or one by axis` };
+    return leaf(json, (value) => (isByAxis(value) ? this.#byAxis(value, kind) : this.#field(value, kind)));
+  }
+
+  #quantity(value: unknown, kind: Kind, sign?: "positive"): number {
+    if (typeof value === "number" && !this.bareIsSI && kind.si !== "") throw missingUnit(value, kind);
+    const si = typeof value === "string" ? parseQuantity(value, kind, this.bareIsSI) : value;
+    if (typeof si !== "number" || !Number.isFinite(si)) {
+      throw new SiltflowError("bad-value", `This must be a finite ${kind.name}, not ${quote(value)}.`);
+    }
+    if (sign && si <= 0) throw new SiltflowError("bad-value", `This must be positive, not ${quote(value)}.`);
+    return si;
+  }
+
+  #list(values: ArrayLike<unknown>, kind: Kind, sign?: "positive"): number[] {
+    return Array.from(values, (value, index) =>
+      locating({ key: String(index) }, () => this.#quantity(value, kind, sign)),
+    );
+  }
+
+  #byAxis(value: unknown, kind: Kind): ByAxis<ResolvedField> {
+    if (!isMap(value))
+      throw new SiltflowError(
+        "bad-value",
+        `This must be a map such as { x: ..., y: ... }, not ${quote(value)}.`,
+      );
+    requireKnownKeys(value, AXIS_NAMES);
+    const given = Object.entries(value).filter(([, field]) => field !== undefined);
+    return Object.fromEntries(
+      given.map(([axis, field]) => [axis, locating({ key: axis }, () => this.#field(field, kind))]),
+    );
+  }
+
+  #field(value: unknown, kind: Kind): ResolvedField {
+    if (typeof value === "function") return value as FieldFunction;
+    // Arrays are checked where they are sampled, since inactive cells may hold anything.
+    if (value instanceof Float64Array) return value;
+    if (isList(value)) return Float64Array.from(value, (entry, index) => this.#entry(entry, index, kind));
+    if (!isMap(value)) return this.#quantity(value, kind);
+
+    requireKnownKeys(value, "values" in value ? ["values", "unit"] : ["formula", "values", "unit"]);
+    const unit = value.unit === undefined ? undefined : String(value.unit);
+    const { factor, offset = 0 } = locating({ key: "unit" }, () => unitOf(unit ?? kind.si, kind));
+    if (typeof value.formula === "string" || typeof value.formula === "number") {
+      return unit === undefined
+        ? { formula: String(value.formula) }
+        : { formula: String(value.formula), unit };
+    }
+    if (!isList(value.values)) throw missingKey("formula", "Give a formula as text, or a list of values.");
+    if (unit === undefined && !this.bareIsSI && kind.si !== "") throw missingKey("unit");
+    return Float64Array.from(value.values, (entry) =>
+      typeof entry === "number" ? entry * factor + offset : NaN,
+    );
+  }
+
+  #entry(entry: unknown, index: number, kind: Kind): number {
+    if (typeof entry === "number" && this.bareIsSI) return entry;
+    if (typeof entry === "boolean" && kind.si === "") return Number(entry);
+    return locating({ key: String(index) }, () => this.#quantity(entry, kind));
+  }
+}
+
+/** For options given in code. */
+export const siMeasures = new Measures(true);

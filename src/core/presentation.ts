@@ -1,0 +1,89 @@
+// What a model wants shown, as plain data in SI. The terminal, the report and the files are all made from it.
+import { formatNumber } from "./text.js";
+import { parseUnit } from "./units.js";
+
+/** A plotted quantity. Its SI values are shown in `unit`. */
+export interface Scale {
+  label: string;
+  unit: string;
+  log?: boolean;
+  /** How far below its largest value a logarithmic scale may reach. 12 unless given. */
+  decades?: number;
+}
+
+export interface Curve {
+  label: string;
+  x: ArrayLike<number>;
+  y: ArrayLike<number>;
+}
+
+export interface LinePlot {
+  kind: "lines";
+  title: string;
+  x: Scale;
+  y: Scale;
+  curves: Curve[];
+}
+
+/** Values, each with the interval that it must lie in. */
+export interface RangePlot {
+  kind: "ranges";
+  title: string;
+  x: Scale;
+  legend: { value: string; range: string };
+  rows: { label: string; value: number; low: number; high: number }[];
+}
+
+/** A value for each cell of the grid: curves in 1D, a map in 2D and slices in 3D. */
+export interface FieldPlot {
+  kind: "field";
+  title: string;
+  scale: Scale;
+  frames: { time?: number; values: Float64Array }[];
+  /** Draw lines of equal value, which suits a smooth field. */
+  contours?: boolean;
+  /** Points to mark, with their names. */
+  markers?: { label: string; at: readonly number[] }[];
+}
+
+export type Figure = LinePlot | RangePlot | FieldPlot;
+
+/** Text for people. The first row holds the column headings. */
+export type TextTable = string[][];
+
+/** Becomes NAME.csv. Headings carry the SI unit. */
+export interface DataTable {
+  name: string;
+  columns: [heading: string, values: ArrayLike<number | string>][];
+}
+
+/** The fields at one time, for ParaView. A list of arrays is a vector, by axis. */
+export interface FieldFrame {
+  time?: number;
+  fields: Record<string, Float64Array | Float64Array[]>;
+}
+
+export interface Presentation<Mesh> {
+  heading: string;
+  findings: TextTable[];
+  /** One line on how the solve went. */
+  health: string;
+  figures: Figure[];
+  tables: DataTable[];
+  /** What the field plots and frames are on. Cells where `active` is 0 are not drawn. */
+  cells?: { grid: Mesh; active: Uint8Array; frames: FieldFrame[] };
+}
+
+/** An SI value as a number of `unit`. */
+export function inUnit(value: number, unit: string, digits?: number): string {
+  return formatNumber(value / parseUnit(unit).factor, digits);
+}
+
+/** The last of ascending `choices` in which the largest of the values is at least 1, or else the first. */
+export function fittingUnit(values: Iterable<number>, choices: readonly string[]): string {
+  let largest = 0;
+  for (const value of values) largest = Math.max(largest, Math.abs(value));
+  return choices.findLast((unit) => largest >= 0.9995 * parseUnit(unit).factor) ?? choices[0];
+}
+
+export const TIME_UNITS = ["s", "min", "h", "day", "year"];

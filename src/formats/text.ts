@@ -1,0 +1,65 @@
+import { gunzipSync } from "fflate";
+import { SiltflowError } from "../core/errors.js";
+import { type Files, findFile } from "./files.js";
+
+/** JavaScript engines cannot hold a string much longer than this. */
+export const LONGEST_TEXT = 5e8;
+
+export function isGzip(bytes: Uint8Array): boolean {
+  return bytes[0] === 0x1f && bytes[1] === 0x8b;
+}
+
+export function damagedGzip(file: string, cause: unknown): SiltflowError {
+  return new SiltflowError("bad-file", "This gzip file is damaged or cut short.", { file, cause });
+}
+
+export function textTooLong(file: string): SiltflowError {
+  return new SiltflowError("too-large", `This holds more than ${LONGEST_TEXT / 1e6} MB of text.`, {
+    file,
+    hint: "Split it into several files.",
+  });
+}
+
+function gunzip(bytes: Uint8Array, file: string): Uint8Array {
+  try {
+    return gunzipSync(bytes);
+  } catch (cause) {
+    throw damagedGzip(file, cause);
+  }
+}
+
+/** By its byte-order mark, or without one by the zeros that ASCII characters have in UTF-16. */
+function wideEncoding([first, second, third, fourth]: Uint8Array): string | undefined {
+  if ((first === 0xff && second === 0xfe) || (first && !second && third && fourth === 0)) return "utf-16le";
+  if ((first === 0xfe && second === 0xff) || (!first && second && !third && fourth)) return "utf-16be";
+  return undefined;
+}
+
+function decode(bytes: Uint8Array): string {
+  try {
+    return new TextDecoder(wideEncoding(bytes) ?? "utf-8", { fatal: true }).decode(bytes);
+  } catch {
+    // Text that is not UTF-8 was almost always saved on Windows in western Europe or America.
+    const start = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? 3 : 0;
+    return new TextDecoder("windows-1252").decode(bytes.subarray(start));
+  }
+}
+
+/** A user's file as text with plain line ends, however it was saved: gzipped, in UTF-16, or in a Windows code page. */
+export function decodeText(stored: Uint8Array, file: string): string {
+  const bytes = isGzip(stored) ? gunzip(stored, file) : stored;
+  if (bytes.length > LONGEST_TEXT) throw textTooLong(file);
+  let text = decode(bytes);
+  if (text.includes("\0"))
+    throw new SiltflowError("bad-file", "This is a binary file, and text was expected.", { file });
+  // MS-DOS ends a file with Ctrl-Z.
+  if (text.endsWith("\x1a")) text = text.slice(0, -1);
+  return text.includes("\r") ? text.replace(/\r\r\n|\r\n?/g, "\n") : text;
+}
+
+/** Reads a text file that the user named. `path` is where it was found. */
+export function readText(files: Files, named: string): { path: string; text: string } {
+  const found = findFile(files, named);
+  if (!found) throw new SiltflowError("missing-file", `There is no file ${named}.`);
+  return { path: found.path, text: decodeText(found.bytes, found.path) };
+}

@@ -1,0 +1,134 @@
+// VTK's XML unstructured grid, with inline base64 arrays, which every reader of the format handles.
+import type { FieldFrame } from "../core/presentation.js";
+import type { Grid } from "../mesh/grid.js";
+import { base64Length, encodeBase64 } from "./base64.js";
+import { markup } from "./markup.js";
+
+/** A piece of a file. Its bytes are valid only until the next piece is asked for. */
+export type Chunk = string | Uint8Array;
+
+const ARRAYS = { Float64: Float64Array, Int32: Int32Array, UInt8: Uint8Array };
+/** VTK's line, quadrilateral and hexahedron. */
+const CELL_TYPES = [3, 9, 12];
+/** The steps along i, j and k to each corner, in VTK's order. A cell of lower dimension has the first two or four. */
+const CORNERS = [
+  [0, 0, 0],
+  [1, 0, 0],
+  [1, 1, 0],
+  [0, 1, 0],
+  [0, 0, 1],
+  [1, 0, 1],
+  [1, 1, 1],
+  [0, 1, 1],
+];
+/** Tuples encoded at a time, so that no whole array is ever built. A multiple of 3 needs no padding between them. */
+const BATCH = 3 * 4096;
+
+interface ArraySpec {
+  name: string;
+  type: keyof typeof ARRAYS;
+  tuples: number;
+  width: number;
+  /** Whether a tuple is a vector, and not just a run of a flat list. */
+  isVector?: boolean;
+  /** Writes one tuple into `out`, starting at `at`. */
+  put(tuple: number, out: Record<number, number>, at: number): void;
+}
+
+function* dataArray({ name, type, tuples, width, isVector, put }: ArraySpec): Generator<Chunk> {
+  yield markup`<DataArray type="${type}" Name="${name}"${isVector && markup` NumberOfComponents="${width}"`} format="binary">`
+    .text;
+  const batch = new ARRAYS[type](BATCH * width);
+  const tupleBytes = width * batch.BYTES_PER_ELEMENT;
+  // The length and the values are one base64 stream, so the bytes that do not fill a group are carried on.
+  const stream = new Uint8Array(4 + batch.byteLength);
+  const encoded = new Uint8Array(base64Length(stream.length));
+  new DataView(stream.buffer).setUint32(0, tuples * tupleBytes, true);
+  for (let first = 0, carried = 4; first < tuples; first += BATCH) {
+    const count = Math.min(BATCH, tuples - first);
+    for (let tuple = 0; tuple < count; tuple++) put(first + tuple, batch, tuple * width);
+    stream.set(new Uint8Array(batch.buffer, 0, count * tupleBytes), carried);
+    const filled = carried + count * tupleBytes;
+    carried = first + count < tuples ? filled % 3 : 0;
+    yield encodeBase64(stream.subarray(0, filled - carried), encoded);
+    stream.copyWithin(0, filled - carried, filled);
+  }
+  yield "</DataArray>\n";
+}
+
+function activeCells(active: Uint8Array): Int32Array {
+  const cells = new Int32Array(active.length);
+  let count = 0;
+  for (let cell = 0; cell < active.length; cell++) if (active[cell]) cells[count++] = cell;
+  return cells.subarray(0, count);
+}
+
+/** The active cells of a grid with their fields, in SI. A radial grid is written as its r-z section. */
+export function* writeVtu(grid: Grid, active: Uint8Array, fields: FieldFrame["fields"]): Generator<Chunk> {
+  const [xs, ys = [0], zs = [0]] = grid.edges;
+  const [nx, ny = 1] = grid.shape;
+  const [row, plane] = [xs.length, xs.length * ys.length];
+  const corners = CORNERS.slice(0, 2 ** grid.dimension).map(([i, j, k]) => i + j * row + k * plane);
+  const cells = activeCells(active);
+  const perCell = { tuples: cells.length, width: 1 };
+
+  yield `<?xml version="1.0"?>\n<VTKFile type="UnstructuredGrid" version="0.1" byte_order="LittleEndian">\n<UnstructuredGrid>\n`;
+  yield `<Piece NumberOfPoints="${plane * zs.length}" NumberOfCells="${cells.length}">\n<Points>\n`;
+  yield* dataArray({
+    name: "points",
+    type: "Float64",
+    tuples: plane * zs.length,
+    width: 3,
+    isVector: true,
+    put(point, out, at) {
+      out[at] = xs[point % row];
+      out[at + 1] = ys[Math.floor(point / row) % ys.length];
+      out[at + 2] = zs[Math.floor(point / plane)];
+    },
+  });
+  yield "</Points>\n<Cells>\n";
+  yield* dataArray({
+    name: "connectivity",
+    type: "Int32",
+    tuples: cells.length,
+    width: corners.length,
+    put(tuple, out, at) {
+      const cell = cells[tuple];
+      const first = (cell % nx) + (Math.floor(cell / nx) % ny) * row + Math.floor(cell / (nx * ny)) * plane;
+      for (let corner = 0; corner < corners.length; corner++) out[at + corner] = first + corners[corner];
+    },
+  });
+  const cellType = CELL_TYPES[grid.dimension - 1];
+  yield* dataArray({
+    ...perCell,
+    name: "offsets",
+    type: "Int32",
+    put: (tuple, out, at) => (out[at] = (tuple + 1) * corners.length),
+  });
+  yield* dataArray({ ...perCell, name: "types", type: "UInt8", put: (_, out, at) => (out[at] = cellType) });
+  yield "</Cells>\n<CellData>\n";
+  for (const [name, field] of Object.entries(fields)) {
+    const isVector = Array.isArray(field);
+    const components = isVector ? field : [field];
+    yield* dataArray({
+      name,
+      type: "Float64",
+      tuples: cells.length,
+      width: isVector ? 3 : 1,
+      isVector,
+      put(tuple, out, at) {
+        for (let axis = 0; axis < components.length; axis++) out[at + axis] = components[axis][cells[tuple]];
+      },
+    });
+  }
+  yield "</CellData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
+}
+
+/** ParaView's index of a series of files, with their times in s. */
+export function writePvd(frames: { time: number; file: string }[]): string {
+  const sets = frames.map(
+    ({ time, file }) => markup`<DataSet timestep="${time}" part="0" file="${file}"/>\n`,
+  );
+  return markup`<?xml version="1.0"?>\n<VTKFile type="Collection" version="0.1">\n<Collection>\n${sets}</Collection>\n</VTKFile>\n`
+    .text;
+}

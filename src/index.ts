@@ -1,0 +1,29 @@
+export { caseJsonSchema } from "./cases/case-schema.js";
+export type { ModelResult } from "./cases/models.js";
+export { type CaseOptions, renderReport, runCase } from "./cases/run.js";
+export { type ErrorCode, SiltflowError } from "./core/errors.js";
+export { type Formula, formula } from "./core/formula/formula.js";
+export type { ByAxis, Field, FieldFormula, FieldFunction, Quantity } from "./core/measures.js";
+export type { Progress, RunControl } from "./core/progress.js";
+export { quantity } from "./core/quantities.js";
+export type { Result } from "./core/result.js";
+export { units } from "./core/units.js";
+export { type DeckInspection, inspectDeck } from "./formats/deck/inspect.js";
+export { type DeckRock, readRock, type RockSelection } from "./formats/deck/rock.js";
+export type { FileContents, Files } from "./formats/files.js";
+export { type DomainOptions, grid } from "./mesh/domain.js";
+export type { Grid, SideName } from "./mesh/grid.js";
+export { darcy, darcySteps } from "./models/darcy/darcy.js";
+export type { DarcyOptions } from "./models/darcy/options.js";
+export type { DarcyFields, DarcyResult, DarcyStep, Probe } from "./models/darcy/result.js";
+export type { UpscaleOptions } from "./models/upscale/options.js";
+export { upscale, type UpscaleResult } from "./models/upscale/upscale.js";
+export {
+  type LinearSolution,
+  type LinearSolver,
+  linearSolver,
+  type LinearSolverOptions,
+  solveSparse,
+} from "./solvers/linear-solver.js";
+export { type SparseMatrix, sparseMatrix, type Triplets } from "./solvers/sparse-matrix.js";
+export { solveTridiagonal, type TridiagonalSystems } from "./solvers/tridiagonal.js";

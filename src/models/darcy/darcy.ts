@@ -1,0 +1,52 @@
+import { siMeasures } from "../../core/measures.js";
+import { reportProgress, type RunControl } from "../../core/progress.js";
+import { missingKey, parseOptions } from "../../core/schema.js";
+import { type DarcyOptions, darcySchema, type DarcySettings } from "./options.js";
+import { DarcyProblem } from "./problem.js";
+import type { DarcyResult, DarcyStep } from "./result.js";
+import { runTransient } from "./transient.js";
+
+function runSteady(settings: DarcySettings, control: RunControl): DarcyResult {
+  if (settings.output.times) throw missingKey("time", "output.times asks for a run in time.");
+  const report = (fraction: number): void => reportProgress(control, "Solving for the pressure", fraction);
+  report(0);
+  const problem = new DarcyProblem(settings);
+  problem.sources.sample(0, problem.source);
+  problem.equation.prepare();
+  return problem.result(problem.equation.solve(report));
+}
+
+/**
+ * Pressure and flux of one fluid in rock: steady, or with `time` from time 0 to its end.
+ *
+ * @example
+ * const { mD, cP, bar } = units;
+ * const flow = darcy({
+ *   domain: grid({ size: [100, 50], cells: [200, 100] }),
+ *   fluid: { viscosity: 1 * cP },
+ *   rock: { permeability: (x, y) => (y < 20 ? 500 : 5) * mD },
+ *   boundary: { xmin: { pressure: 10 * bar }, xmax: { pressure: 0 } },
+ * });
+ * flow.summary.outflow.xmax; // 1.0017e-4 m³/s
+ */
+export function darcy(options: DarcyOptions, control: RunControl = {}): DarcyResult {
+  const settings = parseOptions(darcySchema(siMeasures), options);
+  if (!settings.time) return runSteady(settings, control);
+  for (const steps = runTransient(settings, control); ;) {
+    const next = steps.next();
+    if (next.done) return next.value;
+  }
+}
+
+/**
+ * A transient run as an iterator, which yields after every step and returns the result at the end.
+ *
+ * @example
+ * for (const { time, probes } of darcySteps(options)) if (probes[0].pressure < limit) break;
+ */
+export function darcySteps(
+  options: DarcyOptions,
+  control: RunControl = {},
+): Generator<DarcyStep, DarcyResult, void> {
+  return runTransient(parseOptions(darcySchema(siMeasures), options), control);
+}

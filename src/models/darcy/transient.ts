@@ -1,0 +1,144 @@
+import { SiltflowError } from "../../core/errors.js";
+import { reportProgress, type RunControl } from "../../core/progress.js";
+import { missingKey } from "../../core/schema.js";
+import { formatCount, formatNumber } from "../../core/text.js";
+import { StepController, type StepPlan } from "../../solvers/step-controller.js";
+import type { DarcySettings } from "./options.js";
+import { DarcyProblem } from "./problem.js";
+import type { BySide, DarcyResult, DarcyStep } from "./result.js";
+import { Stepper } from "./stepper.js";
+
+type TimeSettings = NonNullable<DarcySettings["time"]>;
+
+const LEAST_CHOSEN_STEPS = 50;
+/** Every step is kept in the series. */
+const MOST_STEPS = 5e6;
+const USUAL_SNAPSHOTS = 10;
+/** Cells times snapshots: fewer snapshots are chosen for a large grid, and a user's list has a limit. */
+const USUAL_SNAPSHOT_CELLS = 3e6;
+const MOST_SNAPSHOT_CELLS = 1e8;
+
+function planSteps({ end, steps, step, maxStep, scheme }: TimeSettings, stops: number[]): StepPlan {
+  const bad = (key: string, reason: string, hint?: string): SiltflowError =>
+    new SiltflowError("bad-value", reason, { key, hint });
+  const outside = stops.findIndex((time) => time < 0 || time > end * (1 + 1e-12));
+  if (outside >= 0)
+    throw bad(
+      `output.times.${outside}`,
+      `${formatNumber(stops[outside])} s is outside the run, which ends at ${formatNumber(end)} s.`,
+    );
+  if ([steps, step, maxStep].filter(Boolean).length > 1)
+    throw bad("time", "Give only one of steps, step and maxStep.");
+  const fixed = steps ? end / steps : step;
+  if (!fixed && scheme !== "sdirk2")
+    throw missingKey(
+      "time.steps",
+      `${scheme} takes equal steps. Leave the scheme out to have the steps chosen.`,
+    );
+  const length = fixed ?? maxStep ?? end / LEAST_CHOSEN_STEPS;
+  if (end / length > MOST_STEPS) {
+    throw new SiltflowError(
+      "too-large",
+      `This would take ${formatCount(Math.ceil(end / length), "step")}, and the limit is ${formatCount(MOST_STEPS, "step")}.`,
+      { key: "time" },
+    );
+  }
+  return {
+    end,
+    stops: stops.map((time) => (time > end * (1 - 1e-12) ? end : time)),
+    step: length,
+    adaptive: !fixed,
+  };
+}
+
+/** Decides which steps' fields are kept: those at the user's times, or else the first after each equal share of the run. */
+function snapshotRule(
+  { end }: TimeSettings,
+  times: number[] | undefined,
+  cells: number,
+): (time: number) => boolean {
+  if (times && times.length * cells > MOST_SNAPSHOT_CELLS) {
+    throw new SiltflowError(
+      "too-large",
+      `The fields of ${formatCount(cells, "cell")} at ${formatCount(times.length, "time")} do not fit in memory.`,
+      { key: "output.times" },
+    );
+  }
+  if (times) return (time) => time === end || times.includes(time);
+  const shares = Math.max(1, Math.min(USUAL_SNAPSHOTS, Math.floor(USUAL_SNAPSHOT_CELLS / cells)));
+  let kept = -1;
+  return (time) => {
+    const share = Math.floor((shares * time) / end + 1e-9);
+    if (share <= kept && time !== end) return false;
+    kept = share;
+    return true;
+  };
+}
+
+/** Steps a problem from time 0 to its end. */
+export function* runTransient(
+  settings: DarcySettings,
+  control: RunControl,
+): Generator<DarcyStep, DarcyResult, void> {
+  const { time: timing, output } = settings;
+  if (!timing) throw missingKey("time");
+  if (!settings.initial) throw missingKey("initial.pressure", "A run in time starts from it.");
+  const controller = new StepController(planSteps(timing, output.times ?? []));
+  const problem = new DarcyProblem(settings);
+  const { sides, cellCount } = problem.grid;
+  const isSnapshot = snapshotRule(timing, output.times, cellCount);
+  const report = (): void => reportProgress(control, "Stepping in time", controller.time / timing.end);
+  const stepper = new Stepper(problem, timing.scheme, report);
+
+  const bySide = <Value>(valueOf: (index: number) => Value): BySide<Value> =>
+    Object.fromEntries(sides.map(({ name }, index) => [name, valueOf(index)]));
+  const series = {
+    time: [] as number[],
+    meanPressure: [] as number[],
+    outflow: bySide((): number[] => []),
+    probePressure: output.probes.map((): number[] => []),
+  };
+  const snapshots: DarcyResult["snapshots"] = isSnapshot(0) ? [{ time: 0, ...problem.flowFields() }] : [];
+  let rejectedSteps = 0;
+
+  while (!controller.done) {
+    const step = controller.propose();
+    const error = stepper.advance(step);
+    if (!controller.judge(step, error / timing.tolerance)) {
+      stepper.undo();
+      rejectedSteps++;
+      continue;
+    }
+    const now: DarcyStep = {
+      time: step.to,
+      outflow: problem.outflow(),
+      probes: problem.probes(),
+      fields: () => problem.fields(),
+    };
+    series.time.push(now.time);
+    series.meanPressure.push(problem.meanPressure());
+    for (const { name } of sides) series.outflow[name]?.push(now.outflow[name] ?? 0);
+    now.probes.forEach(({ pressure }, index) => series.probePressure[index].push(pressure));
+    if (isSnapshot(now.time)) snapshots.push({ time: now.time, ...problem.flowFields() });
+    report();
+    yield now;
+  }
+
+  const { outflow, injected, gross } = stepper.ledger;
+  const stored = stepper.stored();
+  const lost = outflow.reduce((rest, volume) => rest - volume, injected - stored.net);
+  const result = problem.result({
+    ...stepper.health,
+    massBalance: lost === 0 ? 0 : Math.abs(lost) / Math.max(gross, stored.gross),
+  });
+  return {
+    ...result,
+    summary: {
+      ...result.summary,
+      volumes: { outflow: bySide((index) => outflow[index]), injected, stored: stored.net },
+    },
+    series,
+    diagnostics: { ...result.diagnostics, steps: series.time.length, rejectedSteps },
+    snapshots,
+  };
+}

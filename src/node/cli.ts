@@ -1,0 +1,82 @@
+import { Command, CommanderError, InvalidArgumentError } from "commander";
+import { SiltflowError } from "../core/errors.js";
+import { errorCode } from "./disk.js";
+import { packageVersion } from "./examples.js";
+import { examplesCommand, initCommand, inspectCommand, verifyCommand } from "./other-commands.js";
+import { runCommand, upscaleCommand } from "./run-commands.js";
+import { complain } from "./terminal.js";
+
+const [FAILED, BAD_INPUT] = [1, 2];
+
+function addSetting(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const [, key, value] = /^\s*([^=]+?)\s*=(.*)$/s.exec(text) ?? [];
+  if (key === undefined)
+    throw new InvalidArgumentError('Write KEY=VALUE, such as --set "fluid.viscosity=2 cP".');
+  return { ...earlier, [key]: value };
+}
+
+function positiveInteger(text: string): number {
+  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError("It must be a positive whole number.");
+  return Number(text);
+}
+
+function buildProgram(): Command {
+  const program = new Command("siltflow")
+    .description("Flow and transport in porous media.")
+    .version(packageVersion())
+    .addHelpText("after", "\nStart with: siltflow run river-sands")
+    .exitOverride();
+  const command = (usage: string, description: string): Command =>
+    program
+      .command(usage)
+      .description(description)
+      .option("--out <dir>", "the folder to write to")
+      .option("--force", "replace files that are already there")
+      .option("--json", "print one JSON object in SI; without --out, save no results")
+      .option("--threads <n>", "the most threads to use (a single solve uses one)", positiveInteger);
+  const solving = (usage: string, description: string): Command =>
+    command(usage, description).option(
+      "--set <key=value>",
+      "replace a value of the case, by its dotted path (repeatable)",
+      addSetting,
+    );
+
+  solving("run <case>", "run a case file, or a bundled example by name").action(runCommand);
+  solving("upscale <rock>", "effective permeability of a deck or GRDECL file")
+    .option("--layers <a-b>", "only these layers, counted from 1 at the top")
+    .option("--axes <xyz>", "only these axes")
+    .option("--all-cells", "use the inactive cells too")
+    .action(upscaleCommand);
+  command("inspect <file>", "what is in a deck or GRDECL file, and what is ignored").action(inspectCommand);
+  command("examples", "list the bundled examples").action(examplesCommand);
+  command("init <name>", "copy an example here, to edit").action(initCommand);
+  command("verify [suite]", "rerun the verification suites")
+    .option("--full", "add the large sizes")
+    .action(verifyCommand);
+  return program;
+}
+
+function exitStatusOf(error: unknown): number {
+  // Commander has printed its own message.
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : BAD_INPUT;
+  if (error instanceof SiltflowError) {
+    complain("error", error.message);
+    return error.isBadInput ? BAD_INPUT : FAILED;
+  }
+  complain(
+    "error",
+    `Siltflow met a fault of its own. Please report it with this trace.\n${(error as Error).stack}`,
+  );
+  return FAILED;
+}
+
+// A reader such as `head` may close the pipe early.
+process.stdout.on("error", (error) => {
+  if (errorCode(error) !== "EPIPE") throw error;
+});
+
+try {
+  buildProgram().parse();
+} catch (error) {
+  process.exitCode = exitStatusOf(error);
+}

@@ -1,0 +1,17 @@
+import type { ModelResult } from "../cases/models.js";
+import { type CaseOptions, runCase } from "../cases/run.js";
+import { type DeckRock, readRock, type RockSelection } from "../formats/deck/rock.js";
+import { disk } from "./disk.js";
+
+export { disk } from "./disk.js";
+export { saveResult } from "./result-files.js";
+
+/** The grid and rock of a deck or GRDECL file on disk. */
+export function loadRock(path: string, selection?: RockSelection): DeckRock {
+  return readRock(path, disk, selection);
+}
+
+/** Runs a case file on disk. It writes nothing: see `saveResult`. */
+export function runCaseFile(path: string, options?: CaseOptions): ModelResult {
+  return runCase(path, disk, options);
+}

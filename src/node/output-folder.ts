@@ -1,0 +1,71 @@
+import {
+  closeSync,
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  mkdtempSync,
+  openSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
+import { join } from "node:path";
+import { SiltflowError } from "../core/errors.js";
+import type { Chunk } from "../formats/vtu.js";
+import { errorCode } from "./disk.js";
+
+/** Files by name. Their content is made only as it is written. */
+export type OutputFiles = Map<string, () => Iterable<Chunk>>;
+
+const isTaken = (path: string): boolean => lstatSync(path, { throwIfNoEntry: false }) !== undefined;
+
+/** `base`, or if that exists `base-2`, `base-3` and so on. */
+export function unusedPath(base: string): string {
+  let path = base;
+  for (let copy = 2; isTaken(path); copy++) path = `${base}-${copy}`;
+  return path;
+}
+
+/** Refuses a folder in which writing `names` would fail or, unless that is wanted, replace a file. */
+export function requireRoom(folder: string, names: Iterable<string>, overwrite: boolean): void {
+  if (!existsSync(folder)) return;
+  if (!statSync(folder).isDirectory())
+    throw new SiltflowError("output-exists", `${folder} is a file, not a folder.`);
+  for (const name of names) {
+    const path = join(folder, name);
+    if (!isTaken(path) || (overwrite && !lstatSync(path).isDirectory())) continue;
+    throw new SiltflowError("output-exists", `${path} already exists.`, {
+      hint: "Choose another folder with --out, or replace it with --force.",
+    });
+  }
+}
+
+function writeChunks(path: string, chunks: Iterable<Chunk>): void {
+  const file = openSync(path, "w");
+  try {
+    for (const chunk of chunks) writeFileSync(file, chunk);
+  } finally {
+    closeSync(file);
+  }
+}
+
+/** Writes all the files aside, and moves them into place only when every one is whole. */
+export function writeFolder(folder: string, files: OutputFiles, overwrite: boolean): void {
+  requireRoom(folder, files.keys(), overwrite);
+  let [created, staging]: (string | undefined)[] = [];
+  try {
+    created = mkdirSync(folder, { recursive: true });
+    staging = mkdtempSync(join(folder, ".writing-"));
+    for (const [name, content] of files) writeChunks(join(staging, name), content());
+    for (const name of files.keys()) renameSync(join(staging, name), join(folder, name));
+  } catch (cause) {
+    if (created) rmSync(created, { recursive: true, force: true });
+    if (cause instanceof SiltflowError || !errorCode(cause)) throw cause;
+    throw new SiltflowError("write-failed", `Could not write to ${folder}: ${(cause as Error).message}.`, {
+      cause,
+    });
+  } finally {
+    if (staging) rmSync(staging, { recursive: true, force: true });
+  }
+}

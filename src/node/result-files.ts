@@ -1,0 +1,50 @@
+import { type ModelResult, present } from "../cases/models.js";
+import type { Presentation } from "../core/presentation.js";
+import { resultRecord } from "../core/result.js";
+import { writeCsv } from "../formats/csv.js";
+import { writePvd, writeVtu } from "../formats/vtu.js";
+import type { Grid } from "../mesh/grid.js";
+import { renderPage } from "../report/page.js";
+import { type OutputFiles, writeFolder } from "./output-folder.js";
+
+export const RESULT_FILE = "result.json";
+export const REPORT_FILE = "report.html";
+export const CASE_FILE = "case.resolved.yaml";
+
+export function jsonText(record: unknown): string {
+  return `${JSON.stringify(record, undefined, 2)}\n`;
+}
+
+/** Everything that a run leaves behind. */
+export function resultFiles(
+  result: ModelResult,
+  presentation: Presentation<Grid>,
+  title: string,
+  caseText?: string,
+): OutputFiles {
+  const files: OutputFiles = new Map();
+  for (const table of presentation.tables) files.set(`${table.name}.csv`, () => [writeCsv(table)]);
+  const { cells } = presentation;
+  const series = (cells?.frames ?? []).flatMap(({ time, fields }, index) => {
+    const file = time === undefined ? "fields.vtu" : `fields-${String(index).padStart(4, "0")}.vtu`;
+    if (cells) files.set(file, () => writeVtu(cells.grid, cells.active, fields));
+    return time === undefined ? [] : { time, file };
+  });
+  if (series.length > 0) files.set("fields.pvd", () => [writePvd(series)]);
+  if (caseText) files.set(CASE_FILE, () => [caseText]);
+  files.set(REPORT_FILE, () => [renderPage({ title, presentation, warnings: result.warnings, caseText })]);
+  // Last, so that a program that waits for it finds the others there.
+  files.set(RESULT_FILE, () => [jsonText(resultRecord(result))]);
+  return files;
+}
+
+/** Writes result.json, CSV tables, VTU fields and report.html into a folder. Returns the files' names. */
+export function saveResult(
+  result: ModelResult,
+  folder: string,
+  options: { title?: string; overwrite?: boolean } = {},
+): string[] {
+  const files = resultFiles(result, present(result), options.title ?? result.model);
+  writeFolder(folder, files, options.overwrite ?? false);
+  return [...files.keys()];
+}

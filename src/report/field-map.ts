@@ -1,0 +1,140 @@
+import { interpolateViridis } from "d3-scale-chromatic";
+import type { FieldPlot } from "../core/presentation.js";
+import { encodeBase64 } from "../formats/base64.js";
+import { type Markup, markup } from "../formats/markup.js";
+import { writePng } from "../formats/png.js";
+import { type Grid, intervalOf } from "../mesh/grid.js";
+import { Axis, BOTTOM_MARGIN, Frame, INK, marginFor, PLOT_WIDTH, svg } from "./axes.js";
+import { contourPath } from "./contours.js";
+import { coordinateScale, type Slice } from "./slices.js";
+
+const SHADES = 255;
+/** Pixels along an axis of unequal cells, and the most along any. */
+const RESOLUTION = 800;
+const [LEAST_SIDE, MOST_HEIGHT] = [130, 380];
+/** The short side of a plane too thin to draw to scale. */
+const STRETCHED_SIDE = 240;
+const [BAR_GAP, BAR_WIDTH] = [14, 14];
+const MOST_CONTOURED_CELLS = 300_000;
+
+/** Index 0 is the transparent one. */
+function palette(): number[][] {
+  const channels = (hex: string): number[] => [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
+  return Array.from({ length: SHADES + 1 }, (_, index) =>
+    channels(interpolateViridis((index - 1) / (SHADES - 1))),
+  );
+}
+
+function image(frame: Frame, width: number, pixels: Uint8Array): Markup {
+  const data = new TextDecoder().decode(encodeBase64(writePng(width, pixels, palette())));
+  return markup`<image ${frame.box} preserveAspectRatio="none" style="image-rendering:pixelated" href="data:image/png;base64,${data}"/>`;
+}
+
+/** The cell under each pixel along an axis: one pixel a cell where that is exact. */
+function cellsUnderPixels(edges: Float64Array, axis: Axis): number[] {
+  const cells = edges.length - 1;
+  const isEven = edges.every((edge, i) => Math.abs(axis.share(edge) - i / cells) < 1e-6);
+  const length = isEven ? Math.min(cells, RESOLUTION) : RESOLUTION;
+  return Array.from({ length }, (_, pixel) => intervalOf(edges, axis.valueAt((pixel + 0.5) / length)));
+}
+
+/** A plane of cells, coloured by a field, on real axes. It is to scale unless that would make it a sliver. */
+export class FieldMap {
+  readonly isToScale: boolean;
+  readonly #edges: Float64Array[];
+  readonly #axes: Axis[];
+  readonly #frame: Frame;
+
+  constructor(
+    grid: Grid,
+    private readonly slice: Slice,
+    private readonly colour: Axis,
+  ) {
+    this.#edges = slice.axes.map((axis) => grid.edges[axis]);
+    this.#axes = slice.axes.map((axis) => new Axis(coordinateScale(grid, axis), [grid.edges[axis]]));
+    const left = marginFor(this.#axes[1]);
+    const room = PLOT_WIDTH - left - BAR_GAP - BAR_WIDTH - marginFor(colour);
+    const aspect = this.#axes[0].isLog ? 0.6 : grid.extent(slice.axes[1]) / grid.extent(slice.axes[0]);
+    const trueHeight = Math.min(MOST_HEIGHT, room * aspect);
+    const [width, height] = [trueHeight / aspect, trueHeight].map((side) =>
+      side < LEAST_SIDE ? STRETCHED_SIDE : side,
+    );
+    this.isToScale = !this.#axes[0].isLog && Math.abs(height / width / aspect - 1) < 0.01;
+    this.#frame = new Frame(
+      left + (room - width) / 2,
+      10,
+      width,
+      height,
+      grid.depth && slice.axes[1] === grid.dimension - 1,
+    );
+  }
+
+  /** `values` are the slice's own. */
+  draw({ title, contours, markers = [] }: FieldPlot, values: Float64Array): Markup {
+    const frame = this.#frame;
+    const bar = new Frame(frame.right + BAR_GAP, frame.top, BAR_WIDTH, frame.height);
+    return svg(`${title} ${this.slice.caption}`.trim(), frame.bottom + BOTTOM_MARGIN, [
+      markup`<rect ${frame.box} fill="#d9dde2"/>`,
+      this.#cells(values),
+      contours && values.length <= MOST_CONTOURED_CELLS && this.#contours(values),
+      frame.outline(),
+      frame.horizontalAxis(this.#axes[0]),
+      frame.verticalAxis(this.#axes[1], -1),
+      // In a slice of a larger grid, a point is seldom in the plane.
+      this.slice.caption === "" && markers.map(({ label, at }) => this.#marker(label, at)),
+      image(
+        bar,
+        1,
+        Uint8Array.from({ length: SHADES }, (_, row) => SHADES - row),
+      ),
+      bar.outline(),
+      bar.verticalAxis(this.colour, 1),
+    ]);
+  }
+
+  #cells(values: Float64Array): Markup {
+    const [columns, rows] = this.#edges.map((edges, axis) => cellsUnderPixels(edges, this.#axes[axis]));
+    if (!this.#frame.isFlipped) rows.reverse();
+    const stride = this.#edges[0].length - 1;
+    const shades = Uint8Array.from(values, (value) =>
+      Number.isNaN(value) ? 0 : 1 + Math.round((SHADES - 1) * this.colour.share(value)),
+    );
+    const pixels = new Uint8Array(columns.length * rows.length);
+    rows.forEach((row, y) =>
+      columns.forEach((column, x) => (pixels[x + y * columns.length] = shades[column + row * stride])),
+    );
+    return image(this.#frame, columns.length, pixels);
+  }
+
+  #contours(values: Float64Array): Markup {
+    const centres = this.#edges.map((edges) => edges.slice(1).map((edge, i) => (edge + edges[i]) / 2));
+    const coordinate = (axis: number, position: number): number => {
+      const [before, after] = [Math.floor(position - 0.5), Math.ceil(position - 0.5)].map(
+        (cell) => centres[axis][cell],
+      );
+      return before + ((position - 0.5) % 1) * (after - before);
+    };
+    const levels = this.colour
+      .ticks(12)
+      .map(({ value }) => value)
+      .filter((level) => Math.abs(this.colour.share(level) - 0.5) < 0.49);
+    // A level that a uniform field sits on would trace its rounding errors.
+    const first = this.colour.share(values.find((value) => !Number.isNaN(value)) ?? 0);
+    const varies = values.some((value) => Math.abs(this.colour.share(value) - first) > 0.01);
+    const path = varies
+      ? contourPath(values, centres[0].length, levels, (i, j) =>
+          this.#pixels([coordinate(0, i), coordinate(1, j)]).join(" "),
+        )
+      : "";
+    return markup`<path d="${path}" fill="none" stroke="#fff" stroke-opacity="0.75" stroke-width="0.8"/>`;
+  }
+
+  #marker(label: string, at: readonly number[]): Markup {
+    const [x, y] = this.#pixels(this.slice.axes.map((axis) => at[axis]));
+    return markup`<circle cx="${x}" cy="${y}" r="7.5" fill="#fff" stroke="${INK}"/><text x="${x}" y="${y + 3.5}" text-anchor="middle" font-size="10">${label}</text>`;
+  }
+
+  #pixels([across, up]: number[]): number[] {
+    return [this.#frame.x(this.#axes[0].share(across)), this.#frame.y(this.#axes[1].share(up))];
+  }
+}

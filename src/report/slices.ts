@@ -1,0 +1,57 @@
+import type { Scale } from "../core/presentation.js";
+import { formatNumber } from "../core/text.js";
+import type { Grid } from "../mesh/grid.js";
+
+/** A line or plane of a grid's cells. */
+export interface Slice {
+  /** The grid's axes that it runs along. */
+  axes: number[];
+  /** Which one it is, for a grid that has others. */
+  caption: string;
+  /** The field on it, the first axis fastest, with NaN in inactive cells. */
+  take(values: Float64Array): Float64Array;
+}
+
+export function coordinateScale(grid: Grid, axis: number): Scale {
+  const isDepth = grid.depth && axis === grid.dimension - 1;
+  return {
+    label: isDepth ? "Depth" : grid.axisNames[axis],
+    unit: "m",
+    log: grid.radial && axis === 0 && grid.edges[0][0] > 0,
+  };
+}
+
+function sliceOf(grid: Grid, active: Uint8Array, axes: number[], normal?: number): Slice {
+  const { shape } = grid;
+  const strides = [1, shape[0], shape[0] * shape[1]];
+  const layer = normal === undefined ? 0 : (shape[normal] - 1) >> 1;
+  const [columns, rows = 1] = axes.map((axis) => shape[axis]);
+  const [across, up = 0] = axes.map((axis) => strides[axis]);
+  const cellOf = (at: number): number =>
+    layer * strides[normal ?? 0] + (at % columns) * across + Math.floor(at / columns) * up;
+  return {
+    axes,
+    caption:
+      normal === undefined
+        ? ""
+        : `${coordinateScale(grid, normal).label.toLowerCase()} = ${formatNumber(grid.centres(normal)[layer], 5)} m`,
+    take: (values) =>
+      Float64Array.from({ length: columns * rows }, (_, at) =>
+        active[cellOf(at)] ? values[cellOf(at)] : NaN,
+      ),
+  };
+}
+
+/** The whole grid if it is a line or a plane of cells, and otherwise the three planes through its middle. */
+export function slicesOf(grid: Grid, active: Uint8Array): Slice[] {
+  const long = grid.shape.flatMap((cells, axis) => (cells > 1 ? axis : []));
+  if (long.length < 3) return [sliceOf(grid, active, long.length > 0 ? long : [0])];
+  return [2, 1, 0].map((normal) =>
+    sliceOf(
+      grid,
+      active,
+      long.filter((axis) => axis !== normal),
+      normal,
+    ),
+  );
+}

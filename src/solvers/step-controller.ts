@@ -1,0 +1,66 @@
+/** A step from `from` to `to`. Equal steps have exactly the same `length`, so a matrix made for one serves the next. */
+export interface TimeStep {
+  from: number;
+  to: number;
+  length: number;
+}
+
+export interface StepPlan {
+  end: number;
+  /** Times that a step must end on. */
+  stops: readonly number[];
+  /** The step, or with `adaptive` the longest step. */
+  step: number;
+  adaptive: boolean;
+}
+
+/** Times closer than this share of a step are the same time. */
+const SAME_TIME = 1e-9;
+/** A step this small a share of the run is accepted whatever its error: a jump in the data has none smaller. */
+const SHORTEST_STEP = 1e-12;
+const SAFETY = 0.85;
+/** A new length costs a new preconditioner, so a step grows only by a worthwhile factor. */
+const LEAST_GROWTH = 1.25;
+const MOST_GROWTH = 4;
+const MOST_SHRINKING = 0.1;
+
+/** Chooses time steps: equal ones, or ones that hold an error estimate of second order in the step. */
+export class StepController {
+  time = 0;
+  #length: number;
+  readonly #stops: number[];
+
+  constructor(private readonly plan: StepPlan) {
+    this.#length = plan.step;
+    this.#stops = [...new Set([...plan.stops, plan.end])].filter((stop) => stop > 0).sort((a, b) => a - b);
+  }
+
+  get done(): boolean {
+    return this.#stops.length === 0;
+  }
+
+  propose(): TimeStep {
+    const from = this.time;
+    const usual = this.#length;
+    const [stop] = this.#stops;
+    // Equal steps are counted from 0, so that neither rounding nor a stop between two of them shifts the rest.
+    let to = this.plan.adaptive ? from + usual : usual * (Math.floor(from / usual + SAME_TIME) + 1);
+    if (to > stop - SAME_TIME * usual) to = stop;
+    return { from, to, length: Math.abs(to - from - usual) <= SAME_TIME * usual ? usual : to - from };
+  }
+
+  /** Takes the step if its error, as a multiple of the tolerance, allows, and sizes the next attempt. */
+  judge(step: TimeStep, error = 0): boolean {
+    const shortest = SHORTEST_STEP * this.plan.end;
+    const accepted = !this.plan.adaptive || error <= 1 || this.#length <= shortest;
+    if (this.plan.adaptive) {
+      const ideal = step.length * Math.max(MOST_SHRINKING, SAFETY / Math.sqrt(error));
+      if (!accepted) this.#length = Math.max(shortest, ideal);
+      else if (ideal >= LEAST_GROWTH * this.#length)
+        this.#length = Math.min(ideal, MOST_GROWTH * this.#length, this.plan.step);
+    }
+    if (accepted) this.time = step.to;
+    if (this.time === this.#stops[0]) this.#stops.shift();
+    return accepted;
+  }
+}

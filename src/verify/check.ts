@@ -1,0 +1,44 @@
+/** Where a check's expected value comes from: the paper, a separate implementation, a closed form, theory's rate, or a law. */
+export type Basis = "printed" | "independent" | "analytic" | "order" | "invariant";
+
+export interface Check {
+  suite: string;
+  name: string;
+  /** Computed in this run, through the public API. */
+  measured: number;
+  expected: number;
+  /** The largest absolute difference that passes. */
+  tolerance: number;
+  pass: boolean;
+  basis: Basis;
+}
+
+export type Measurement = Omit<Check, "suite" | "pass">;
+
+/** A suite is a list of tasks, so that progress can be told between them. */
+export type Suite = (full: boolean) => (() => Measurement[])[];
+
+export function within(
+  basis: Basis,
+  name: string,
+  measured: number,
+  expected: number,
+  tolerance: number,
+): Measurement {
+  return { name, measured, expected, tolerance, basis };
+}
+
+export function withinShare(
+  basis: Basis,
+  name: string,
+  measured: number,
+  expected: number,
+  share: number,
+): Measurement {
+  return within(basis, name, measured, expected, share * Math.abs(expected));
+}
+
+/** The rate between the last two of a sequence of errors, each with half the cell size of the one before. */
+export function lastOrder(errors: readonly number[]): number {
+  return Math.log2(errors[errors.length - 2] / errors[errors.length - 1]);
+}

@@ -1,0 +1,51 @@
+import { SiltflowError } from "../core/errors.js";
+import { reportProgress, type RunControl } from "../core/progress.js";
+import type { Result } from "../core/result.js";
+import { quote, suggest } from "../core/text.js";
+import type { Check, Suite } from "./check.js";
+import { darcyExact } from "./darcy-exact.js";
+import { parabolicBlockCentred } from "./parabolic-block-centred.js";
+
+export type { Basis, Check } from "./check.js";
+
+const SUITES: Record<string, Suite> = {
+  "darcy-exact": darcyExact,
+  "parabolic-block-centred": parabolicBlockCentred,
+};
+
+export const suiteNames: readonly string[] = Object.keys(SUITES);
+
+export interface Verification extends Result<{ passed: number; failed: number }> {
+  checks: Check[];
+}
+
+/** Reruns one verification suite, or all. `full` adds the papers' large sizes. */
+export function verify(
+  { suite, full = false }: { suite?: string; full?: boolean } = {},
+  control: RunControl = {},
+): Verification {
+  if (suite !== undefined && !suiteNames.includes(suite)) {
+    throw new SiltflowError("bad-value", `There is no suite ${quote(suite)}.`, {
+      hint: suggest(suite, suiteNames),
+    });
+  }
+  const checks = (suite === undefined ? suiteNames : [suite]).flatMap((name) =>
+    SUITES[name](full).flatMap((task, index, tasks) => {
+      reportProgress(control, name, index / tasks.length);
+      return task().map((each): Check => ({
+        suite: name,
+        ...each,
+        pass: Math.abs(each.measured - each.expected) <= each.tolerance,
+      }));
+    }),
+  );
+  const passed = checks.filter(({ pass }) => pass).length;
+  return {
+    model: "verify",
+    summary: { passed, failed: checks.length - passed },
+    series: { time: [] },
+    diagnostics: {},
+    warnings: [],
+    checks,
+  };
+}

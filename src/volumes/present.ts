@@ -1,0 +1,67 @@
+// Plots and tables that every model on a tensor grid offers.
+import type { ByAxis } from "../core/measures.js";
+import type { DataTable, FieldPlot } from "../core/presentation.js";
+import { formatCount, formatNumber } from "../core/text.js";
+import type { Grid } from "../mesh/grid.js";
+import type { SolveHealth } from "./pressure-equation.js";
+
+/** Larger grids are for ParaView, not for a spreadsheet. */
+const MOST_TABLE_ROWS = 100_000;
+
+function isSame(a: Float64Array, b: Float64Array): boolean {
+  for (let cell = 0; cell < a.length; cell++) if (a[cell] !== b[cell]) return false;
+  return true;
+}
+
+/** A map of each distinct permeability field that is not uniform. */
+export function permeabilityPlots(permeability: ByAxis<Float64Array>): FieldPlot[] {
+  const groups: { axes: string[]; values: Float64Array }[] = [];
+  for (const [axis, values] of Object.entries(permeability)) {
+    const same = groups.find((group) => isSame(group.values, values));
+    if (same) same.axes.push(axis);
+    else groups.push({ axes: [axis], values });
+  }
+  return groups
+    .filter(({ values }) => values.some((value) => value !== values[0]))
+    .map(({ axes, values }) => ({
+      kind: "field",
+      title: groups.length === 1 ? "Permeability" : `Permeability along ${axes.join(" and ")}`,
+      scale: { label: "Permeability", unit: "mD", log: true },
+      frames: [{ values }],
+    }));
+}
+
+/** A row for each active cell, with its centre, unless the grid is large. */
+export function cellTable(grid: Grid, active: Uint8Array, columns: DataTable["columns"]): DataTable[] {
+  if (grid.cellCount > MOST_TABLE_ROWS) return [];
+  const cells = [...active.keys()].filter((cell) => active[cell]);
+  const indices = cells.map((cell) => grid.indicesOf(cell));
+  const centres = grid.axisNames.map((name, axis): DataTable["columns"][number] => {
+    const along = grid.centres(axis);
+    return [`${name} (m)`, indices.map((index) => along[index[axis]])];
+  });
+  return [
+    {
+      name: "cells",
+      columns: [
+        ...centres,
+        ...columns.map(([heading, values]): DataTable["columns"][number] => [
+          heading,
+          cells.map((cell) => values[cell]),
+        ]),
+      ],
+    },
+  ];
+}
+
+export function describeHealth({
+  steps,
+  iterations,
+  residual,
+  massBalance,
+}: SolveHealth & { steps?: number }): string {
+  const work = [...(steps ? [formatCount(steps, "step")] : []), formatCount(iterations, "iteration")].join(
+    ", ",
+  );
+  return `${work}, relative residual ${formatNumber(residual, 2)}, mass balance error ${formatNumber(massBalance, 2)}`;
+}

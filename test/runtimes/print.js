@@ -1,0 +1,3 @@
+import { solve } from "./problem.js";
+
+console.log(JSON.stringify(solve()));

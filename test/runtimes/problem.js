@@ -1,0 +1,23 @@
+// What each runtime is asked to do: a case with a formula and multigrid, a deck, a sparse solve and a report.
+import { renderReport, runCase, solveSparse } from "siltflow";
+
+const files = {
+  "column.yaml": `siltflow: 1
+model: darcy
+domain: { size: [2 m, 1 m], cells: [60, 30] }
+fluid: { viscosity: 1 cP }
+rock: { permeability: { formula: "x < 1 ? 4e-12 : 1e-12" } }
+boundary: { xmin: { pressure: 1 bar }, xmax: { pressure: 0 bar } }`,
+  "rock.yaml": "siltflow: 1\nmodel: upscale\ndomain: { file: rock.grdecl }",
+  "rock.grdecl": "DIMENS\n2 1 1 /\nEQUALS\nDX 1 /\nDY 1 /\nDZ 1 /\n/\nPERMX\n10 30 /",
+};
+
+export function solve() {
+  const column = runCase("column.yaml", files);
+  return {
+    outflow: column.summary.outflow.xmax,
+    permeability: runCase("rock.yaml", files).summary.permeability.x,
+    x: solveSparse({ size: 2, rows: [0, 0, 1], columns: [0, 1, 1], values: [2, 1, 4] }, [5, 4]).x[0],
+    hasMap: renderReport(column).includes("data:image/png"),
+  };
+}

@@ -1,0 +1,7 @@
+import { solve } from "./problem.js";
+
+export default {
+  test() {
+    console.log(JSON.stringify(solve()));
+  },
+};
