@@ -15,8 +15,20 @@ interface Instance {
   memory: WebAssembly.Memory;
 }
 
+function newExports(): WebAssembly.Exports {
+  try {
+    return instantiateSync(getModule(), {}).instance.exports;
+  } catch (cause) {
+    if (!(cause instanceof RangeError)) throw cause;
+    throw new SiltflowError("too-large", "There is no memory left for another problem.", {
+      hint: "Each solver or unfinished run that is kept holds a Wasm instance, and Node allows about 13,000.",
+      cause,
+    });
+  }
+}
+
 function instantiate(): Instance {
-  const { exports } = instantiateSync(getModule(), {}).instance;
+  const exports = newExports();
   const kernels: Record<string, unknown> = {};
   for (const [name, kernel] of Object.entries(exports)) {
     if (typeof kernel !== "function") continue;

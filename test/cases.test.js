@@ -64,6 +64,7 @@ test.each([
   ["? 10", "? 10 D", "bad-formula", /^case.yaml:6: rock.permeability: /],
   ["model: darcy", "model: darcey", "bad-value", /^case.yaml:2: model: .*Did you mean "darcy"/],
   ["siltflow: 1", "siltflow: 2", "unsupported", /version 1, not 2/],
+  ["siltflow: 1", "siltflow: 1\ntitle:", "bad-value", /title: This must be text or a number, not nothing/],
   ["siltflow: 1", "", "missing-key", /starts with "siltflow: 1"/],
   ["  xmax", "  xmin", "bad-file", /^case.yaml:9: .*given twice/],
   ["2 cP }", "2 cP", "bad-file", /^case.yaml:\d: This is not valid YAML/],

@@ -87,6 +87,12 @@ test("units, pore volume, active cells and ignored keywords", () => {
   ]);
 });
 
+test("widths given for the top layer alone go on down, with a warning", () => {
+  const { domain, warnings } = read(DECK.replace("2*1 2*3", "2*7"));
+  expect([...domain.edges[2]]).toEqual([100, 107, 114]);
+  expect(warnings[0]).toMatch(/A.DATA:7: DZ is not given for every cell/);
+});
+
 test("inactive cells may hold anything, unless all cells are asked for", () => {
   const text = `${GRID}ACTNUM\n1 0 1 1 /\nPERMX\n1 -999 3 4 /`;
   expect(inMillidarcy(read(text).rock.permeability.x)).toEqual([1, 0, 3, 4]);

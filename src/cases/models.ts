@@ -33,7 +33,7 @@ export function modelNamed(name: unknown): Model {
   const names = Object.keys(MODELS);
   if (typeof name === "string" && names.includes(name)) return MODELS[name as keyof typeof MODELS];
   const [code, reason] =
-    name === undefined
+    name === undefined || name === null
       ? (["missing-key", "This is required."] as const)
       : (["bad-value", `There is no model ${quote(name)}.`] as const);
   throw new SiltflowError(code, reason, { key: "model", hint: suggest(String(name ?? ""), names) });

@@ -28,6 +28,13 @@ function requireVersion(version: unknown): void {
   if (version === undefined)
     throw missingKey("siltflow", `A case file starts with "siltflow: ${FORMAT_VERSION}".`);
   if (version === FORMAT_VERSION) return;
+  if (typeof version !== "number") {
+    throw new SiltflowError(
+      "bad-value",
+      `This must be the number ${FORMAT_VERSION}, not ${quote(version)}.`,
+      { key: "siltflow" },
+    );
+  }
   throw new SiltflowError(
     "unsupported",
     `This release reads case files of version ${FORMAT_VERSION}, not ${quote(version)}.`,

@@ -80,6 +80,10 @@ function toError(issue: z.core.$ZodIssue, prefix: string[]): SiltflowError {
         `${quote(issue.input)} is not a choice.`,
         suggest(String(issue.input), issue.values.map(String)),
       );
+    case "invalid_union": {
+      const wanted = issue.errors.flat().flatMap((each) => ("expected" in each ? WANTED[each.expected] : []));
+      return bad(`This must be ${wanted.join(" or ")}, not ${quote(issue.input)}.`);
+    }
     case "too_small":
       return bad(
         `This must be ${issue.inclusive ? "at least" : "more than"} ${issue.minimum}, not ${quote(issue.input)}.`,

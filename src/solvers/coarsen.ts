@@ -7,7 +7,7 @@ const QUALITY_BOUND = 7;
 const TARGET_SHARE = 0.26;
 const MOST_ROUNDS = 4;
 /** A level that keeps more than this share of the nodes after those rounds gets more, with a looser bound. */
-const LARGEST_SHARE = 0.4;
+const LARGEST_SHARE = 0.3;
 
 export interface Coarsening {
   /** For each fine node its coarse node, or coarse.size if it has none. */
@@ -70,7 +70,7 @@ export function coarsen(space: Workspace, fine: Smoothable): Coarsening {
     if (round > MOST_ROUNDS) {
       // Poor aggregates cost less than a level that hardly shrinks.
       if (current.matrix.size <= LARGEST_SHARE * fine.size || round > 2 * MOST_ROUNDS) break;
-      bound *= 4;
+      bound *= 2;
     }
     const next = space.scope();
     current = pairOnce(next, current, bound, aggregate);
