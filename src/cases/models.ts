@@ -4,6 +4,7 @@ import type { Measures } from "../core/measures.js";
 import type { Presentation } from "../core/presentation.js";
 import type { RunControl } from "../core/progress.js";
 import type { Result } from "../core/result.js";
+import { missingKey } from "../core/schema.js";
 import { quote, suggest } from "../core/text.js";
 import type { Grid } from "../mesh/grid.js";
 import { darcy } from "../models/darcy/darcy.js";
@@ -32,11 +33,9 @@ export type ModelResult = ReturnType<(typeof MODELS)[keyof typeof MODELS]["run"]
 export function modelNamed(name: unknown): Model {
   const names = Object.keys(MODELS);
   if (typeof name === "string" && names.includes(name)) return MODELS[name as keyof typeof MODELS];
-  const [code, reason] =
-    name === undefined || name === null
-      ? (["missing-key", "This is required."] as const)
-      : (["bad-value", `There is no model ${quote(name)}.`] as const);
-  throw new SiltflowError(code, reason, { key: "model", hint: suggest(String(name ?? ""), names) });
+  const hint = suggest(String(name ?? ""), names);
+  if (name === undefined || name === null) throw missingKey("model", hint);
+  throw new SiltflowError("bad-value", `There is no model ${quote(name)}.`, { key: "model", hint });
 }
 
 export function present(result: ModelResult): Presentation<Grid> {

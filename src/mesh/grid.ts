@@ -4,6 +4,8 @@ import { formatNumber } from "../core/text.js";
 export const SIDE_NAMES = ["xmin", "xmax", "ymin", "ymax", "zmin", "zmax", "rmin", "rmax"] as const;
 export type SideName = (typeof SIDE_NAMES)[number];
 
+export type BySide<Value> = Partial<Record<SideName, Value>>;
+
 export interface Side {
   name: SideName;
   axis: number;
@@ -121,6 +123,11 @@ export function byAxis<Value>(
   valueOf: (axis: number) => Value,
 ): Partial<Record<AxisName, Value>> {
   return Object.fromEntries(grid.axisNames.map((name, axis) => [name, valueOf(axis)]));
+}
+
+/** A value for each of the grid's sides, under the side's name. */
+export function bySide<Value>(grid: Grid, valueOf: (side: Side, index: number) => Value): BySide<Value> {
+  return Object.fromEntries(grid.sides.map((side, index) => [side.name, valueOf(side, index)]));
 }
 
 /** "60 × 220 × 85 cells" */

@@ -3,7 +3,7 @@ import { requireMemory } from "../../core/memory.js";
 import { kinds } from "../../core/quantities.js";
 import { formatNumber } from "../../core/text.js";
 import { gridOf } from "../../mesh/domain.js";
-import { byAxis, type Grid } from "../../mesh/grid.js";
+import { byAxis, type BySide, bySide, type Grid } from "../../mesh/grid.js";
 import { Coefficient } from "../../volumes/coefficient.js";
 import { FaceFlow } from "../../volumes/face-flow.js";
 import { Geometry } from "../../volumes/geometry.js";
@@ -13,7 +13,7 @@ import { Boundary } from "./boundary.js";
 import { Medium } from "./medium.js";
 import type { DarcySettings } from "./options.js";
 import { locate, probe } from "./probes.js";
-import type { BySide, DarcyFields, DarcyResult, FlowFields, Probe } from "./result.js";
+import type { DarcyFields, DarcyResult, FlowFields, Probe } from "./result.js";
 import { Sources } from "./sources.js";
 
 /** An upper estimate of the Wasm memory that a cell takes, multigrid's set-up included. */
@@ -71,7 +71,7 @@ export class DarcyProblem {
   }
 
   outflow(): BySide<number> {
-    return Object.fromEntries(this.grid.sides.map((side) => [side.name, this.flow.outflow(side)]));
+    return bySide(this.grid, (side) => this.flow.outflow(side));
   }
 
   meanPressure(): number {
@@ -110,9 +110,7 @@ export class DarcyProblem {
   result(health: SolveHealth): DarcyResult {
     const fields = this.fields();
     const { flow } = this;
-    const entering = Object.fromEntries(
-      this.grid.sides.map((side) => [side.name, (flow.grossBoundaryFlow([side]) - flow.outflow(side)) / 2]),
-    );
+    const entering = bySide(this.grid, (side) => (flow.grossBoundaryFlow([side]) - flow.outflow(side)) / 2);
     const pressure = { min: Infinity, max: -Infinity, mean: this.meanPressure() };
     fields.pressure.forEach((value, cell) => {
       if (fields.active[cell] === 0) return;

@@ -1,9 +1,7 @@
 import type { ByAxis } from "../../core/measures.js";
 import type { Result } from "../../core/result.js";
-import type { Grid, SideName } from "../../mesh/grid.js";
+import type { BySide, Grid } from "../../mesh/grid.js";
 import type { SolveHealth } from "../../volumes/pressure-equation.js";
-
-export type BySide<Value> = Partial<Record<SideName, Value>>;
 
 export interface Probe {
   /** In m. */

@@ -2,10 +2,11 @@ import { SiltflowError } from "../../core/errors.js";
 import { reportProgress, type RunControl } from "../../core/progress.js";
 import { missingKey } from "../../core/schema.js";
 import { formatCount, formatNumber } from "../../core/text.js";
+import { bySide } from "../../mesh/grid.js";
 import { StepController, type StepPlan } from "../../solvers/step-controller.js";
 import type { DarcySettings } from "./options.js";
 import { DarcyProblem } from "./problem.js";
-import type { BySide, DarcyResult, DarcyStep } from "./result.js";
+import type { DarcyResult, DarcyStep } from "./result.js";
 import { Stepper } from "./stepper.js";
 
 type TimeSettings = NonNullable<DarcySettings["time"]>;
@@ -90,12 +91,10 @@ export function* runTransient(
   const report = (): void => reportProgress(control, "Stepping in time", controller.time / timing.end);
   const stepper = new Stepper(problem, timing.scheme, report);
 
-  const bySide = <Value>(valueOf: (index: number) => Value): BySide<Value> =>
-    Object.fromEntries(sides.map(({ name }, index) => [name, valueOf(index)]));
   const series = {
     time: [] as number[],
     meanPressure: [] as number[],
-    outflow: bySide((): number[] => []),
+    outflow: bySide(problem.grid, (): number[] => []),
     probePressure: output.probes.map((): number[] => []),
   };
   const snapshots: DarcyResult["snapshots"] = isSnapshot(0) ? [{ time: 0, ...problem.flowFields() }] : [];
@@ -135,7 +134,7 @@ export function* runTransient(
     ...result,
     summary: {
       ...result.summary,
-      volumes: { outflow: bySide((index) => outflow[index]), injected, stored: stored.net },
+      volumes: { outflow: bySide(problem.grid, (_, index) => outflow[index]), injected, stored: stored.net },
     },
     series,
     diagnostics: { ...result.diagnostics, steps: series.time.length, rejectedSteps },
