@@ -93,6 +93,14 @@ test("widths given for the top layer alone go on down, with a warning", () => {
   expect(warnings[0]).toMatch(/A.DATA:7: DZ is not given for every cell/);
 });
 
+test.each([
+  ["a top layer set by EQUALS", DECK.replace("DZ\n2*1 2*3 /", "EQUALS\nDZ 7 4* 1 1 /\n/"), true],
+  ["a default in the middle", DECK.replace("2*1 2*3", "2*7 1* 7"), true],
+  ["defaults that keep earlier widths", `${DECK}DZ\n2*1 2* /`, false],
+])("the warning about missing widths is right for %s", (_, text, isWarned) => {
+  expect(read(text).warnings.some((warning) => /DZ is not given/.test(warning))).toBe(isWarned);
+});
+
 test("inactive cells may hold anything, unless all cells are asked for", () => {
   const text = `${GRID}ACTNUM\n1 0 1 1 /\nPERMX\n1 -999 3 4 /`;
   expect(inMillidarcy(read(text).rock.permeability.x)).toEqual([1, 0, 3, 4]);

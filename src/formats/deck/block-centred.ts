@@ -58,11 +58,19 @@ export class BlockCentred implements DeckGeometry {
 
   /** A cell with no width takes that of the cell above. */
   #completeWidths({ values, place }: CellArray): Float64Array {
+    let isShort = false;
     for (let cell = 0; cell < values.length; cell++) {
       if (values[cell] >= 0) continue;
       if (values[cell] < 0 || cell < this.#layer)
         throw badCell(this.deck, place, cell, values[cell], "zero or more");
       values[cell] = values[cell - this.#layer];
+      isShort = true;
+    }
+    // Widths, unlike TOPS, are seldom cut short on purpose.
+    if (isShort) {
+      this.deck.warnings.push(
+        `${place.file}:${place.line}: ${place.key} is not given for every cell. Those with none take that of the cell above.`,
+      );
     }
     return values;
   }

@@ -222,14 +222,7 @@ class DeckReader {
     const mayStop = (count: number): boolean =>
       keyword === "TOPS" ? count % layer === 0 : known.LENGTH_ARRAYS.has(keyword) && count === layer;
     try {
-      const values = readValues(scanner, cells, mayStop);
-      // Widths, unlike TOPS, are seldom cut short on purpose.
-      if (keyword !== "TOPS" && known.LENGTH_ARRAYS.has(keyword) && Number.isNaN(values[cells - 1])) {
-        this.#deck.warnings.push(
-          `${place.file}:${place.line}: ${keyword} is not given for every cell. Those with none take that of the cell above.`,
-        );
-      }
-      grid.assign(keyword, values, place);
+      grid.assign(keyword, readValues(scanner, cells, mayStop), place);
       return true;
     } catch (error) {
       if (known.ROCK_ARRAYS.has(keyword) || !(error instanceof SiltflowError)) throw error;
