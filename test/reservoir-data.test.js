@@ -37,6 +37,8 @@ test.each([
   [MODEL_2, { layers: 36 }, { x: 0.44024984, y: 0.25333446 }],
   [MODEL_2, { layers: 20 }, { x: 64.339432, y: 23.857909 }],
   [MODEL_2, { layers: 85 }, { x: 79.999166, y: 96.824444 }],
+  ["spe10-model2/LAYER20.DATA", {}, { x: 64.339432, y: 23.857909 }],
+  ["spe10-model2/LAYER85.DATA", {}, { x: 79.999166, y: 96.824444 }],
   ["egg/EGG_MODEL_FLOW.DATA", { allCells: true }, { x: 705.60355, y: 1006.4163, z: 109.02808 }],
   ["decks/EightCells.grdecl", {}, { x: 8.749734, y: 8.6285001, z: 6.4030275 }],
   ["decks/27cellsAniso.grdecl", {}, { x: 6775.8003, y: 8708.0827, z: 1.9333908 }],
