@@ -6,7 +6,7 @@ const LAYERS = [
   ["node"],
   ["cases", "verify", "report"],
   ["models", "formats"],
-  ["volumes"],
+  ["volumes", "centrifuge"],
   ["solvers", "mesh"],
   ["core"],
 ];

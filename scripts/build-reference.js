@@ -18,6 +18,7 @@ function typeOf(schema) {
 
 function rowsOf(schema, prefix = "") {
   return Object.entries(schema.properties).flatMap(([name, key]) => {
+    if (prefix === "" && name === "model") return "| `model` | its name | required | |";
     // Every side takes the same keys.
     if (prefix === "boundary.") return name === "xmin" ? rowsOf(key, "boundary.SIDE.") : [];
     if (key.properties && !key.title) return rowsOf(key, `${prefix}${name}.`);
@@ -35,20 +36,22 @@ const models = caseJsonSchema().allOf.map(({ then }) => ({
   name: then.properties.model.const,
   rows: rowsOf(then),
 }));
-const shared = models[0].rows.filter((row) => models.every(({ rows }) => rows.includes(row)));
+const rowsByOwners = new Map();
+const owned = [...new Set(models.flatMap(({ rows }) => rows))].map((row) => ({
+  row,
+  owners: models.filter(({ rows }) => rows.includes(row)).map(({ name }) => name),
+}));
+for (const { row, owners } of owned) {
+  const title = owners.length === models.length ? "Every model" : owners.join(" and ");
+  rowsByOwners.set(title, [...(rowsByOwners.get(title) ?? []), row]);
+}
 const table = (title, rows) =>
   `## ${title}\n\n| key | value | default | meaning |\n|---|---|---|---|\n${rows.join("\n")}\n`;
 const text = await format(
   [
     "# Keys\n\nThe keys of [case files](cases.md), which are also the options of the models' functions. A key marked required",
     "is needed whenever its section is given. `npm run docs` writes this page from the schemas.\n",
-    table("Every model", shared),
-    ...models.map(({ name, rows }) =>
-      table(
-        name,
-        rows.filter((row) => !shared.includes(row)),
-      ),
-    ),
+    ...[...rowsByOwners].map(([title, rows]) => table(title, rows)),
   ].join("\n"),
   { parser: "markdown" },
 );

@@ -2,6 +2,7 @@ export { caseJsonSchema } from "./cases/case-schema.js";
 export type { ModelResult } from "./cases/models.js";
 export { type CaseOptions, renderReport, runCase } from "./cases/run.js";
 export { type ErrorCode, SiltflowError } from "./core/errors.js";
+export type { Fit } from "./core/fit.js";
 export { type Formula, formula } from "./core/formula/formula.js";
 export type { ByAxis, Field, FieldFormula, FieldFunction, Quantity } from "./core/measures.js";
 export type { Progress, RunControl } from "./core/progress.js";
@@ -16,8 +17,12 @@ export type { Grid, SideName } from "./mesh/grid.js";
 export { darcy, darcySteps } from "./models/darcy/darcy.js";
 export type { DarcyOptions } from "./models/darcy/options.js";
 export type { DarcyFields, DarcyResult, DarcyStep, Probe } from "./models/darcy/result.js";
+export { lamm, lammSteps } from "./models/lamm/lamm.js";
+export type { LammOptions } from "./models/lamm/options.js";
+export type { LammEquilibrium, LammProfile, LammResult } from "./models/lamm/result.js";
 export type { UpscaleOptions } from "./models/upscale/options.js";
 export { upscale, type UpscaleResult } from "./models/upscale/upscale.js";
+export { leastSquares, type LeastSquaresFit, type LeastSquaresOptions } from "./solvers/least-squares.js";
 export {
   type LinearSolution,
   type LinearSolver,

@@ -107,3 +107,9 @@ export function indicate(n: i32, x: F64s, out: F64s): void {
   for (let i = 0; i + 1 < n; i += 2) out.setPair(i, v128.and(both(1), f64x2.ne(x.pair(i), both(0))));
   if (n & 1) out[n - 1] = x[n - 1] != 0 ? 1 : 0;
 }
+
+/** Raises every entry below `lowest` to it. */
+export function raiseTo(n: i32, lowest: f64, x: F64s): void {
+  for (let i = 0; i + 1 < n; i += 2) x.setPair(i, f64x2.pmax(x.pair(i), both(lowest)));
+  if (n & 1 && x[n - 1] < lowest) x[n - 1] = lowest;
+}

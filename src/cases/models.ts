@@ -10,6 +10,9 @@ import type { Grid } from "../mesh/grid.js";
 import { darcy } from "../models/darcy/darcy.js";
 import { darcySchema } from "../models/darcy/options.js";
 import { presentDarcy } from "../models/darcy/present.js";
+import { lamm } from "../models/lamm/lamm.js";
+import { lammSchema } from "../models/lamm/options.js";
+import { presentLamm } from "../models/lamm/present.js";
 import { upscaleSchema } from "../models/upscale/options.js";
 import { presentUpscale } from "../models/upscale/present.js";
 import { upscale } from "../models/upscale/upscale.js";
@@ -25,6 +28,7 @@ export interface Model {
 export const MODELS = {
   darcy: { schema: darcySchema, run: darcy, present: presentDarcy },
   upscale: { schema: upscaleSchema, run: upscale, present: presentUpscale },
+  lamm: { schema: lammSchema, run: lamm, present: presentLamm },
 } satisfies Record<string, Model>;
 
 /** The result of any model. Its `model` says which. */

@@ -1,6 +1,7 @@
 // Options that carry units: single quantities, lists of them, and fields that vary in space and time.
 import type * as z from "zod";
 import { locating, SiltflowError } from "./errors.js";
+import type { Fit } from "./fit.js";
 import { type Kind, missingUnit, parseQuantity, unitOf } from "./quantities.js";
 import { isList, isMap, type JsonSchema, leaf, missingKey, requireKnownKeys } from "./schema.js";
 import { quote } from "./text.js";
@@ -42,10 +43,12 @@ function closedMap(properties: JsonSchema, ...required: string[]): JsonSchema {
   return { type: "object", properties, required, additionalProperties: false };
 }
 
+const FORMULA_FORM = closedMap({ formula: NUMBER_OR_TEXT, unit: { type: "string" } }, "formula");
+const FIT_FORM = closedMap({ fit: NUMBER_OR_TEXT, min: NUMBER_OR_TEXT, max: NUMBER_OR_TEXT }, "fit");
 const FIELD_FORMS: JsonSchema[] = [
   NUMBER_OR_TEXT,
   { type: "array", items: { type: ["number", "string", "boolean"] } },
-  closedMap({ formula: NUMBER_OR_TEXT, unit: { type: "string" } }, "formula"),
+  FORMULA_FORM,
   closedMap({ values: { type: "array", items: { type: "number" } }, unit: { type: "string" } }, "values"),
 ];
 const BY_AXIS_FORM = closedMap(Object.fromEntries(AXIS_NAMES.map((axis) => [axis, { anyOf: FIELD_FORMS }])));
@@ -56,6 +59,26 @@ export class Measures {
 
   quantity(kind: Kind, sign?: "positive"): z.ZodType<number, Quantity> {
     return leaf({ ...NUMBER_OR_TEXT, title: kind.name }, (value) => this.#quantity(value, kind, sign));
+  }
+
+  /** A quantity, or `{ fit: START }` with optional bounds. */
+  fittable(kind: Kind, sign?: "positive"): z.ZodType<number | Fit, Quantity | Fit<Quantity>> {
+    return leaf({ anyOf: [NUMBER_OR_TEXT, FIT_FORM], title: `${kind.name}, or fit` }, (value) =>
+      this.#fittable(value, kind, sign),
+    );
+  }
+
+  /** One of those, or a formula of variables that the model names. */
+  law(
+    kind: Kind,
+    sign?: "positive",
+  ): z.ZodType<number | Fit | FieldFormula, Quantity | Fit<Quantity> | FieldFormula> {
+    const json = { anyOf: [NUMBER_OR_TEXT, FIT_FORM, FORMULA_FORM], title: `${kind.name}, formula or fit` };
+    return leaf(json, (value) => {
+      if (!isMap(value) || "fit" in value) return this.#fittable(value, kind, sign);
+      requireKnownKeys(value, ["formula", "unit", "fit"]);
+      return this.#field(value, kind) as FieldFormula;
+    });
   }
 
   /** A list of quantities; a single one is a list of one. */
@@ -101,6 +124,16 @@ export class Measures {
     }
     if (sign && si <= 0) throw new SiltflowError("bad-value", `This must be positive, not ${quote(value)}.`);
     return si;
+  }
+
+  #fittable(value: unknown, kind: Kind, sign?: "positive"): number | Fit {
+    if (!isMap(value)) return this.#quantity(value, kind, sign);
+    requireKnownKeys(value, ["fit", "min", "max"]);
+    if (value.fit === undefined) throw missingKey("fit", "It is the value that the fit starts from.");
+    const given = Object.entries(value).filter(([, each]) => each !== undefined);
+    const read = (key: string, each: unknown): number =>
+      locating({ key }, () => this.#quantity(each, kind, key === "min" ? undefined : sign));
+    return Object.fromEntries(given.map(([key, each]) => [key, read(key, each)])) as unknown as Fit;
   }
 
   #list(values: ArrayLike<unknown>, kind: Kind, sign?: "positive"): number[] {

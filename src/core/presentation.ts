@@ -9,12 +9,18 @@ export interface Scale {
   log?: boolean;
   /** How far below its largest value a logarithmic scale may reach. 12 unless given. */
   decades?: number;
+  /** The values at its ends, in place of the least and greatest that are plotted. */
+  range?: readonly number[];
 }
 
 export interface Curve {
   label: string;
   x: ArrayLike<number>;
   y: ArrayLike<number>;
+  /** Measurements are dots, and a fit through them is a thin dark line. */
+  style?: "dots" | "fit";
+  /** Its value on the plot's `colour` scale. */
+  level?: number;
 }
 
 export interface LinePlot {
@@ -23,6 +29,22 @@ export interface LinePlot {
   x: Scale;
   y: Scale;
   curves: Curve[];
+  /** For more curves than a legend can name, such as scans by their time. */
+  colour?: Scale;
+  /** Stretches of x to shade. One with no width is a line. */
+  bands?: { label: string; from: number; to: number }[];
+}
+
+/** A value for each of a rectangle's equal pixels, row by row from the bottom. NaN is left blank. */
+export interface Bitmap {
+  kind: "bitmap";
+  title: string;
+  x: Scale & { range: readonly number[] };
+  y: Scale & { range: readonly number[] };
+  /** With a range, it is grey and values beyond it are black or white, as residuals are shown. */
+  scale: Scale;
+  columns: number;
+  values: Float64Array;
 }
 
 /** Values, each with the interval that it must lie in. */
@@ -46,7 +68,7 @@ export interface FieldPlot {
   markers?: { label: string; at: readonly number[] }[];
 }
 
-export type Figure = LinePlot | RangePlot | FieldPlot;
+export type Figure = LinePlot | RangePlot | FieldPlot | Bitmap;
 
 /** Text for people. The first row holds the column headings. */
 export type TextTable = string[][];
@@ -70,6 +92,8 @@ export interface Presentation<Mesh> {
   health: string;
   figures: Figure[];
   tables: DataTable[];
+  /** What the run used, for the foot of the report. */
+  settings?: TextTable;
   /** What the field plots and frames are on. Cells where `active` is 0 are not drawn. */
   cells?: { grid: Mesh; active: Uint8Array; frames: FieldFrame[] };
 }

@@ -21,3 +21,11 @@ export function reportProgress(control: RunControl, stage: string, fraction: num
     throw new SiltflowError("aborted", "The run was cancelled.", { cause: control.signal.reason });
   }
 }
+
+/** Takes all of a run's steps, and returns its result. */
+export function runToEnd<Result>(steps: Generator<unknown, Result, void>): Result {
+  for (;;) {
+    const next = steps.next();
+    if (next.done) return next.value;
+  }
+}

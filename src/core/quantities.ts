@@ -27,11 +27,21 @@ export const kinds = {
   perTime: kind("rate per volume", "1/s", "1/day"),
   compressibility: kind("compressibility", "1/Pa", "1/bar"),
   forcePerVolume: kind("force per volume", "N/m3"),
+  temperature: kind("temperature", "K", "degC"),
+  rotorSpeed: kind("rotor speed", "rad/s", "rpm"),
+  rotorAcceleration: kind("rotor acceleration", "rad/s2", "rpm/s"),
+  sedimentation: kind("sedimentation coefficient", "s", "S"),
+  diffusivity: kind("diffusion coefficient", "m2/s", "cm2/s"),
+  rateConstant: kind("rate constant", "1/s"),
+  molarMass: kind("molar mass", "kg/mol", "kDa"),
+  specificVolume: kind("specific volume", "m3/kg", "ml/g"),
 } satisfies Record<string, Kind>;
 
 /** Reads a unit and checks that it measures that kind of quantity. */
 export function unitOf(text: string, wanted: Kind): Unit {
   const unit = parseUnit(text);
+  // A rotor's hertz counts turns, not radians.
+  if (wanted === kinds.rotorSpeed && /^hz$/i.test(text)) return { ...unit, factor: 2 * Math.PI };
   if (sameDimension(unit, parseUnit(wanted.si))) return unit;
   const found = Object.values(kinds).find(({ si }) => sameDimension(unit, parseUnit(si)));
   throw new SiltflowError(

@@ -51,6 +51,9 @@ export const units = Object.freeze({
   mD: 9.869233e-16,
   /** The svedberg. */
   S: 1e-13,
+  /** The dalton as a molar mass, in kg/mol. */
+  Da: 1e-3,
+  kDa: 1,
   /** In radians a second. */
   rpm: Math.PI / 30,
   degree: Math.PI / 180,
@@ -106,9 +109,9 @@ const SPELLINGS: [Dimension, ...[names: string, factor: number, prefixes?: strin
     ["d day days", day],
     ["week weeks", 7 * day],
     ["yr year years", units.year, "kM"],
-    ["S", units.S],
+    ["S svedberg svedbergs", units.S],
   ],
-  [dimension(0, 0, -1), ["Hz", 1], ["rpm", units.rpm]],
+  [dimension(0, 0, -1), ["Hz", 1], ["rpm", units.rpm, "k"]],
   [dimension(3, 0, -1), ["gpm", (231 * inch ** 3) / 60], ["bpd", units.bbl / day]],
   [dimension(1, 1, -2), ["N", 1, "mk"]],
   [dimension(2, 1, -2), ["J", 1, "kM"]],
@@ -124,6 +127,7 @@ const SPELLINGS: [Dimension, ...[names: string, factor: number, prefixes?: strin
   [dimension(-1, 1, -1), ["P poise", 0.1, "c"], ["centipoise", 1e-3], ["Pas", 1, "m"]],
   [dimension(0, 0, 0, 1), ["K degC °C", 1], ["degF °F", 5 / 9]],
   [dimension(0, 0, 0, 0, 1), ["mol", 1, "umk"]],
+  [dimension(0, 1, 0, 0, -1), ["Da dalton daltons", units.Da, "kM"]],
 ];
 
 /** Alone, these are temperatures; inside a compound unit they are differences. */

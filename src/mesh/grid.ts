@@ -1,3 +1,4 @@
+import { intervalOf } from "../core/interpolate.js";
 import type { AxisName } from "../core/measures.js";
 import { formatNumber } from "../core/text.js";
 
@@ -83,17 +84,6 @@ export class Grid {
     }
     return cell;
   }
-}
-
-/** The interval of ascending edges that holds a value; the first or last for a value outside them. */
-export function intervalOf(edges: ArrayLike<number>, value: number): number {
-  let [low, high] = [0, edges.length - 1];
-  while (high - low > 1) {
-    const middle = (low + high) >> 1;
-    if (value < edges[middle]) high = middle;
-    else low = middle;
-  }
-  return low;
 }
 
 /** A flat index as a position along each axis, the first running fastest. */

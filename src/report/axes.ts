@@ -30,9 +30,9 @@ export class Axis {
   #labelWidth: number | undefined;
 
   /** Spans all the values in `lists`. `padding` is the share of that span which is added at each end. */
-  constructor({ label, unit, log, decades = 12 }: Scale, lists: ArrayLike<number>[], padding = 0) {
+  constructor({ label, unit, log, decades = 12, range }: Scale, lists: ArrayLike<number>[], padding = 0) {
     let [low, high, lowestPositive] = [Infinity, -Infinity, Infinity];
-    for (const list of lists) {
+    for (const list of range ? [range] : lists) {
       for (let i = 0; i < list.length; i++) {
         if (list[i] < low) low = list[i];
         if (list[i] > high) high = list[i];

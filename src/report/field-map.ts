@@ -1,34 +1,18 @@
-import { interpolateViridis } from "d3-scale-chromatic";
+import { intervalOf } from "../core/interpolate.js";
 import type { FieldPlot } from "../core/presentation.js";
-import { encodeBase64 } from "../formats/base64.js";
 import { type Markup, markup } from "../formats/markup.js";
-import { writePng } from "../formats/png.js";
-import { type Grid, intervalOf } from "../mesh/grid.js";
+import type { Grid } from "../mesh/grid.js";
 import { Axis, BOTTOM_MARGIN, Frame, INK, marginFor, PLOT_WIDTH, svg } from "./axes.js";
 import { contourPath } from "./contours.js";
+import { barMargin, colourBar, image, shadesOf } from "./image.js";
 import { coordinateScale, type Slice } from "./slices.js";
 
-const SHADES = 255;
 /** Pixels along an axis of unequal cells, and the most along any. */
 const RESOLUTION = 800;
 const [LEAST_SIDE, MOST_HEIGHT] = [130, 380];
 /** The short side of a plane too thin to draw to scale. */
 const STRETCHED_SIDE = 240;
-const [BAR_GAP, BAR_WIDTH] = [14, 14];
 const MOST_CONTOURED_CELLS = 300_000;
-
-/** Index 0 is the transparent one. */
-function palette(): number[][] {
-  const channels = (hex: string): number[] => [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
-  return Array.from({ length: SHADES + 1 }, (_, index) =>
-    channels(interpolateViridis((index - 1) / (SHADES - 1))),
-  );
-}
-
-function image(frame: Frame, width: number, pixels: Uint8Array): Markup {
-  const data = new TextDecoder().decode(encodeBase64(writePng(width, pixels, palette())));
-  return markup`<image ${frame.box} preserveAspectRatio="none" style="image-rendering:pixelated" href="data:image/png;base64,${data}"/>`;
-}
 
 /** The cell under each pixel along an axis: one pixel a cell where that is exact. */
 function cellsUnderPixels(edges: Float64Array, axis: Axis): number[] {
@@ -53,7 +37,7 @@ export class FieldMap {
     this.#edges = slice.axes.map((axis) => grid.edges[axis]);
     this.#axes = slice.axes.map((axis) => new Axis(coordinateScale(grid, axis), [grid.edges[axis]]));
     const left = marginFor(this.#axes[1]);
-    const room = PLOT_WIDTH - left - BAR_GAP - BAR_WIDTH - marginFor(colour);
+    const room = PLOT_WIDTH - left - barMargin(colour);
     const aspect = this.#axes[0].isLog ? 0.6 : grid.extent(slice.axes[1]) / grid.extent(slice.axes[0]);
     const trueHeight = Math.min(MOST_HEIGHT, room * aspect);
     const [width, height] = [trueHeight / aspect, trueHeight].map((side) =>
@@ -72,7 +56,6 @@ export class FieldMap {
   /** `values` are the slice's own. */
   draw({ title, contours, markers = [] }: FieldPlot, values: Float64Array): Markup {
     const frame = this.#frame;
-    const bar = new Frame(frame.right + BAR_GAP, frame.top, BAR_WIDTH, frame.height);
     return svg(`${title} ${this.slice.caption}`.trim(), frame.bottom + BOTTOM_MARGIN, [
       markup`<rect ${frame.box} fill="#d9dde2"/>`,
       this.#cells(values),
@@ -82,13 +65,7 @@ export class FieldMap {
       frame.verticalAxis(this.#axes[1], -1),
       // In a slice of a larger grid, a point is seldom in the plane.
       this.slice.caption === "" && markers.map(({ label, at }) => this.#marker(label, at)),
-      image(
-        bar,
-        1,
-        Uint8Array.from({ length: SHADES }, (_, row) => SHADES - row),
-      ),
-      bar.outline(),
-      bar.verticalAxis(this.colour, 1),
+      colourBar(frame, this.colour),
     ]);
   }
 
@@ -96,9 +73,7 @@ export class FieldMap {
     const [columns, rows] = this.#edges.map((edges, axis) => cellsUnderPixels(edges, this.#axes[axis]));
     if (!this.#frame.isFlipped) rows.reverse();
     const stride = this.#edges[0].length - 1;
-    const shades = Uint8Array.from(values, (value) =>
-      Number.isNaN(value) ? 0 : 1 + Math.round((SHADES - 1) * this.colour.share(value)),
-    );
+    const shades = shadesOf(values, this.colour);
     const pixels = new Uint8Array(columns.length * rows.length);
     rows.forEach((row, y) =>
       columns.forEach((column, x) => (pixels[x + y * columns.length] = shades[column + row * stride])),

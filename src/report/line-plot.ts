@@ -1,45 +1,63 @@
 import type { Curve, LinePlot } from "../core/presentation.js";
 import { type Markup, markup } from "../formats/markup.js";
-import { Axis, BOTTOM_MARGIN, Frame, marginFor, PLOT_WIDTH, svg } from "./axes.js";
+import { Axis, BOTTOM_MARGIN, Frame, INK, marginFor, PLOT_WIDTH, round, svg } from "./axes.js";
+import { barMargin, colourBar, RAMPS } from "./image.js";
 
 /** Okabe and Ito's colours, which people with any colour vision can tell apart. */
 export const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
 const DASHES = ["none", "6 3", "2 2"];
 const LEGEND_ROW = 17;
 
-function stroke(index: number): Markup {
-  return markup`fill="none" stroke="${COLOURS[index % COLOURS.length]}" stroke-width="1.8" stroke-linejoin="round" stroke-dasharray="${DASHES[Math.floor(index / COLOURS.length) % DASHES.length]}"`;
+/** `index` counts the curves that have a colour of their own. */
+function stroke({ style, level, x }: Curve, index: number, ramp?: Axis): Markup {
+  if (style === "fit") return markup`fill="none" stroke="${INK}" stroke-width="0.7"`;
+  const isRamped = ramp !== undefined && level !== undefined;
+  const colour = isRamped ? RAMPS.curves(ramp.share(level)) : COLOURS[index % COLOURS.length];
+  const width = style === "dots" ? (x.length > 100 ? 2.2 : 4.5) : isRamped ? 1 : 1.8;
+  const dashes = isRamped || style ? "none" : DASHES[Math.floor(index / COLOURS.length) % DASHES.length];
+  return markup`fill="none" stroke="${colour}" stroke-width="${width}" stroke-linejoin="round" stroke-dasharray="${dashes}"`;
 }
 
 /** A value off the axes, or NaN, breaks the line. A point that would land on the one before is left out, which keeps long series small. */
-function pathOf({ x, y }: Curve, frame: Frame, across: Axis, up: Axis): string {
+function pathOf({ x, y, style }: Curve, frame: Frame, across: Axis, up: Axis): string {
   const steps: string[] = [];
   for (let i = 0, last = [NaN, NaN]; i < x.length; i++) {
     const point =
       !across.holds(x[i]) || !up.holds(y[i])
         ? [NaN, NaN]
         : [frame.x(across.share(x[i])), frame.y(up.share(y[i]))];
-    if (Math.abs(point[0] - last[0]) + Math.abs(point[1] - last[1]) < 0.5) continue;
+    if (Math.abs(point[0] - last[0]) + Math.abs(point[1] - last[1]) < (style === "dots" ? 1 : 0.5)) continue;
     if (!Number.isNaN(point[0]))
-      steps.push(Number.isNaN(last[0]) ? `M${point.join(" ")}h0` : `L${point.join(" ")}`);
+      steps.push(Number.isNaN(last[0]) || style === "dots" ? `M${point.join(" ")}h0` : `L${point.join(" ")}`);
     last = point;
   }
   return steps.join("");
 }
 
-function legend(curves: Curve[]): { rows: number; keys: Markup[] } {
+function legend(curves: Curve[], strokes: Markup[]): { rows: number; keys: Markup[] } {
   let [x, row] = [60, 0];
-  const keys = curves.map(({ label }, index) => {
+  const keys = curves.flatMap(({ label, style }, index) => {
+    if (!label) return [];
     const width = 40 + 6.5 * label.length;
     if (x + width > PLOT_WIDTH) [x, row] = [60, row + 1];
     const [left, y] = [x, 10 + row * LEGEND_ROW];
     x += width;
-    return markup`<path d="M${left} ${y}h20" ${stroke(index)}/><text x="${left + 25}" y="${y + 4}">${label}</text>`;
+    const sample = style === "dots" ? "h0m7 0h0m7 0h0m7 0h0" : "h20";
+    return markup`<path d="M${left} ${y}${sample}" ${strokes[index]} stroke-linecap="round"/><text x="${left + 25}" y="${y + 4}">${label}</text>`;
   });
-  return { rows: row + 1, keys };
+  return { rows: keys.length > 0 ? row + 1 : 0, keys };
 }
 
-export function linePlot({ title, x, y, curves }: LinePlot): Markup {
+function band(
+  { label, from, to }: NonNullable<LinePlot["bands"]>[number],
+  frame: Frame,
+  across: Axis,
+): Markup {
+  const [left, right] = [from, to].map((edge) => frame.x(across.share(edge)));
+  return markup`<path d="M${left} ${frame.top}v${frame.height}H${right}V${frame.top}z" fill="#0072b2" fill-opacity="0.07" stroke="#9aa5b1" stroke-dasharray="3 3"/><text x="${round(left + 4)}" y="${frame.top + (from === to ? 28 : 14)}" font-size="11">${label}</text>`;
+}
+
+export function linePlot({ title, x, y, curves, colour, bands = [] }: LinePlot): Markup {
   const across = new Axis(
     x,
     curves.map((curve) => curve.x),
@@ -49,17 +67,23 @@ export function linePlot({ title, x, y, curves }: LinePlot): Markup {
     curves.map((curve) => curve.y),
     0.04,
   );
-  const { rows, keys } = curves.some(({ label }) => label) ? legend(curves) : { rows: 0, keys: [] };
-  const frame = new Frame(marginFor(up), 10 + rows * LEGEND_ROW, PLOT_WIDTH - marginFor(up) - 24, 270);
+  const ramp = colour && new Axis(colour, [curves.flatMap(({ level }) => level ?? [])]);
+  let coloured = 0;
+  const strokes = curves.map((curve) => stroke(curve, curve.style === "fit" ? 0 : coloured++, ramp));
+  const { rows, keys } = legend(curves, strokes);
+  const width = PLOT_WIDTH - marginFor(up) - (ramp ? barMargin(ramp) : 24);
+  const frame = new Frame(marginFor(up), 10 + rows * LEGEND_ROW, width, 270);
   const lines = curves.map(
     (curve, index) =>
-      markup`<path d="${pathOf(curve, frame, across, up)}" ${stroke(index)} stroke-linecap="round"/>`,
+      markup`<path d="${pathOf(curve, frame, across, up)}" ${strokes[index]} stroke-linecap="round"/>`,
   );
   return svg(title, frame.bottom + BOTTOM_MARGIN, [
     keys,
     frame.horizontalAxis(across, true),
     frame.verticalAxis(up, -1, true),
+    bands.map((each) => band(each, frame, across)),
     frame.outline(),
     lines,
+    ramp && colourBar(frame, ramp, "curves"),
   ]);
 }

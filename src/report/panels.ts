@@ -1,3 +1,4 @@
+import { thinned } from "../core/interpolate.js";
 import {
   type FieldPlot,
   type Figure,
@@ -9,6 +10,7 @@ import {
 import type { Markup } from "../formats/markup.js";
 import type { Grid } from "../mesh/grid.js";
 import { Axis } from "./axes.js";
+import { bitmap } from "./bitmap.js";
 import { FieldMap } from "./field-map.js";
 import { linePlot } from "./line-plot.js";
 import { rangePlot } from "./range-plot.js";
@@ -29,12 +31,6 @@ function timeLabel(time: number | undefined): string {
   if (time === undefined) return "";
   const unit = fittingUnit([time], TIME_UNITS);
   return `${inUnit(time, unit, 3)} ${unit}`;
-}
-
-/** At most `most` items, evenly spread, with the first and the last. */
-function thinned<Item>(items: Item[], most: number): Item[] {
-  if (items.length <= most) return items;
-  return Array.from({ length: most }, (_, i) => items[Math.round((i * (items.length - 1)) / (most - 1))]);
 }
 
 function fieldPanel(plot: FieldPlot, grid: Grid, active: Uint8Array): Panel {
@@ -79,9 +75,11 @@ export function panelOf(figure: Figure, cells?: Presentation<Grid>["cells"]): Pa
     if (!cells) throw new Error("A field plot needs its grid.");
     return fieldPanel(figure, cells.grid, cells.active);
   }
-  return {
-    title: figure.title,
-    views: [""],
-    frames: [{ label: "", drawings: [figure.kind === "lines" ? linePlot(figure) : rangePlot(figure)] }],
-  };
+  const drawing =
+    figure.kind === "lines"
+      ? linePlot(figure)
+      : figure.kind === "bitmap"
+        ? bitmap(figure)
+        : rangePlot(figure);
+  return { title: figure.title, views: [""], frames: [{ label: "", drawings: [drawing] }] };
 }

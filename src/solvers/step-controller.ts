@@ -12,6 +12,8 @@ export interface StepPlan {
   /** The step, or with `adaptive` the longest step. */
   step: number;
   adaptive: boolean;
+  /** With `adaptive`, the step to try first. It is the longest unless given. */
+  first?: number;
 }
 
 /** Times closer than this share of a step are the same time. */
@@ -31,7 +33,7 @@ export class StepController {
   readonly #stops: number[];
 
   constructor(private readonly plan: StepPlan) {
-    this.#length = plan.step;
+    this.#length = plan.first ?? plan.step;
     this.#stops = [...new Set([...plan.stops, plan.end])].filter((stop) => stop > 0).sort((a, b) => a - b);
   }
 

@@ -38,6 +38,15 @@ export function withinShare(
   return within(basis, name, measured, expected, share * Math.abs(expected));
 }
 
+/** An error, or a count, that may be anything from 0 to `most`. */
+export function atMost(basis: Basis, name: string, measured: number, most: number): Measurement {
+  return within(basis, name, measured, 0, most);
+}
+
+export function largestGap(measured: readonly number[], expected: readonly number[]): number {
+  return Math.max(...expected.map((value, i) => Math.abs(measured[i] - value)));
+}
+
 /** The rate between the last two of a sequence of errors, each with half the cell size of the one before. */
 export function lastOrder(errors: readonly number[]): number {
   return Math.log2(errors[errors.length - 2] / errors[errors.length - 1]);

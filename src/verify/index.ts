@@ -4,6 +4,7 @@ import type { Result } from "../core/result.js";
 import { quote, suggest } from "../core/text.js";
 import type { Check, Suite } from "./check.js";
 import { darcyExact } from "./darcy-exact.js";
+import { lammCharacteristic } from "./lamm-characteristic.js";
 import { parabolicBlockCentred } from "./parabolic-block-centred.js";
 
 export type { Basis, Check } from "./check.js";
@@ -11,6 +12,7 @@ export type { Basis, Check } from "./check.js";
 const SUITES: Record<string, Suite> = {
   "darcy-exact": darcyExact,
   "parabolic-block-centred": parabolicBlockCentred,
+  "lamm-characteristic": lammCharacteristic,
 };
 
 export const suiteNames: readonly string[] = Object.keys(SUITES);

@@ -4,8 +4,8 @@ import { type Expression, fold } from "./expression.js";
 /** Points to a register: 30 registers then fit a 32 kB cache. */
 const BLOCK = 128;
 
-/** Fills `out` with the formula's values, given the variables that are the same at every point. */
-export type Evaluator = (scalars: Record<string, number>, out: F64s) => void;
+/** Fills `out`, or its first `count` entries, with the formula's values, given the variables that are the same at every point. */
+export type Evaluator = (scalars: Record<string, number>, out: F64s, count?: number) => void;
 
 /** Compiles an expression for the Wasm evaluator. Variables that `arrays` does not hold are scalars. */
 export function compileFormula(
@@ -50,8 +50,8 @@ export function compileFormula(
     block: BLOCK,
     registers: space.f64(registers.size * BLOCK),
   });
-  return (given, out) => {
+  return (given, out, count = out.length) => {
     scalarValues.write(scalars.map((scalar) => (typeof scalar === "string" ? given[scalar] : scalar)));
-    space.kernels.evaluateFormula(program, inputList, out.length, out);
+    space.kernels.evaluateFormula(program, inputList, count, out);
   };
 }

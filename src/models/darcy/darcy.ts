@@ -1,5 +1,5 @@
 import { siMeasures } from "../../core/measures.js";
-import { reportProgress, type RunControl } from "../../core/progress.js";
+import { reportProgress, type RunControl, runToEnd } from "../../core/progress.js";
 import { missingKey, parseOptions } from "../../core/schema.js";
 import { type DarcyOptions, darcySchema, type DarcySettings } from "./options.js";
 import { DarcyProblem } from "./problem.js";
@@ -31,11 +31,7 @@ function runSteady(settings: DarcySettings, control: RunControl): DarcyResult {
  */
 export function darcy(options: DarcyOptions, control: RunControl = {}): DarcyResult {
   const settings = parseOptions(darcySchema(siMeasures), options);
-  if (!settings.time) return runSteady(settings, control);
-  for (const steps = runTransient(settings, control); ;) {
-    const next = steps.next();
-    if (next.done) return next.value;
-  }
+  return settings.time ? runToEnd(runTransient(settings, control)) : runSteady(settings, control);
 }
 
 /**

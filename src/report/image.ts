@@ -1,0 +1,52 @@
+// Coloured pixels inside a plot, and the bar that explains them.
+import { interpolateGreys, interpolateViridis } from "d3-scale-chromatic";
+import { encodeBase64 } from "../formats/base64.js";
+import { type Markup, markup } from "../formats/markup.js";
+import { writePng } from "../formats/png.js";
+import { type Axis, Frame, marginFor } from "./axes.js";
+
+const SHADES = 255;
+const [BAR_GAP, BAR_WIDTH] = [14, 14];
+
+/** Each gives the colour of a share from 0 to 1. */
+export const RAMPS = {
+  field: interpolateViridis,
+  /** Short of the yellow end, which is faint on white. */
+  curves: (share: number): string => interpolateViridis(0.05 + 0.85 * share),
+  grey: (share: number): string => interpolateGreys(1 - share),
+};
+type Ramp = keyof typeof RAMPS;
+
+/** Of "#rrggbb" or "rgb(r, g, b)". */
+function channelsOf(colour: string): number[] {
+  return colour[0] === "#"
+    ? [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16))
+    : colour.slice(4, -1).split(",").map(Number);
+}
+
+/** Shade 0, for NaN, is transparent. */
+export function shadesOf(values: Float64Array, colour: Axis): Uint8Array {
+  return Uint8Array.from(values, (value) =>
+    Number.isNaN(value) ? 0 : 1 + Math.round((SHADES - 1) * colour.share(value)),
+  );
+}
+
+/** Fills a frame with shades, row by row from the top. */
+export function image(frame: Frame, width: number, shades: Uint8Array, ramp: Ramp = "field"): Markup {
+  const palette = Array.from({ length: SHADES + 1 }, (_, index) =>
+    channelsOf(RAMPS[ramp](Math.max(0, index - 1) / (SHADES - 1))),
+  );
+  const data = new TextDecoder().decode(encodeBase64(writePng(width, shades, palette)));
+  return markup`<image ${frame.box} preserveAspectRatio="none" style="image-rendering:pixelated" href="data:image/png;base64,${data}"/>`;
+}
+
+/** The room that a colour bar takes to the right of its frame. */
+export function barMargin(colour: Axis): number {
+  return BAR_GAP + BAR_WIDTH + marginFor(colour);
+}
+
+export function colourBar(frame: Frame, colour: Axis, ramp?: Ramp): Markup {
+  const bar = new Frame(frame.right + BAR_GAP, frame.top, BAR_WIDTH, frame.height);
+  const shades = Uint8Array.from({ length: SHADES }, (_, row) => SHADES - row);
+  return markup`${image(bar, 1, shades, ramp)}${bar.outline()}${bar.verticalAxis(colour, 1)}`;
+}
