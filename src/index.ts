@@ -1,6 +1,8 @@
 export { caseJsonSchema } from "./cases/case-schema.js";
 export type { ModelResult } from "./cases/models.js";
 export { type CaseOptions, renderReport, runCase } from "./cases/run.js";
+export type { Scan } from "./centrifuge/scan.js";
+export type { ScanSelection } from "./centrifuge/scan-selection.js";
 export { type ErrorCode, SiltflowError } from "./core/errors.js";
 export type { Fit } from "./core/fit.js";
 export { type Formula, formula } from "./core/formula/formula.js";
@@ -12,8 +14,20 @@ export { units } from "./core/units.js";
 export { type DeckInspection, inspectDeck } from "./formats/deck/inspect.js";
 export { type DeckRock, readRock, type RockSelection } from "./formats/deck/rock.js";
 export type { FileContents, Files } from "./formats/files.js";
+export { readScans } from "./formats/scans/folder.js";
+export { inspectScans, type ScanInspection } from "./formats/scans/inspect.js";
+export { writeOpenAuc } from "./formats/scans/open-auc.js";
 export { type DomainOptions, grid } from "./mesh/domain.js";
 export type { Grid, SideName } from "./mesh/grid.js";
+export { aucFit } from "./models/auc-fit/auc-fit.js";
+export type { AucFitOptions } from "./models/auc-fit/options.js";
+export type {
+  AucFitResult,
+  FittedParameter,
+  FittedScan,
+  FittedSpecies,
+  Peak,
+} from "./models/auc-fit/result.js";
 export { darcy, darcySteps } from "./models/darcy/darcy.js";
 export type { DarcyOptions } from "./models/darcy/options.js";
 export type { DarcyFields, DarcyResult, DarcyStep, Probe } from "./models/darcy/result.js";

@@ -3,6 +3,9 @@ import { F64List, F64s, I32s } from "../core/arrays";
 import { addProduct, both, mul } from "../core/lanes";
 import { leftWeight, rightWeight } from "./elements";
 
+/** A wall's radius in other units may differ from it by this share. */
+const ROUNDING: f64 = 1e-10;
+
 /** ∫ c r dr of one species. */
 export function sectorMass(count: i32, radius: F64s, lanes: i32, lane: i32, c: F64s): f64 {
   let mass: f64 = 0;
@@ -62,7 +65,7 @@ export function interpolationWeights(
     const element = elementOf(count, radius, x);
     const first = max(0, min(count - 4, element - 1));
     const low = order == 4 ? first : element;
-    const isInside = x >= radius[0] && x <= radius[count - 1];
+    const isInside = x >= radius[0] * (1 - ROUNDING) && x <= radius[count - 1] * (1 + ROUNDING);
     firstNode[p] = first;
     for (let j = first; j < first + 4; j++) {
       let value: f64 = isInside && j >= low && j < low + order ? 1 : 0;

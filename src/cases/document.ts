@@ -1,8 +1,11 @@
 import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from "yaml";
 import { type Place, SiltflowError } from "../core/errors.js";
 import * as schema from "../core/schema.js";
+import { pathFrom } from "../formats/files.js";
 
 type Tree = Record<string, unknown>;
+
+const PATH_KEYS = ["domain.file", "scans.folder"];
 
 function parseYaml(text: string, file: string): { document: Document; data: unknown; lines: LineCounter } {
   const lines = new LineCounter();
@@ -81,13 +84,24 @@ export class CaseDocument {
   /** Replaces the value at a dotted path. Text is read as YAML, so it may be a list or a map; null removes the key. */
   set(key: string, value: unknown): void {
     const parsed = typeof value === "string" ? parseYaml(value, `the value for ${key}`).data : value;
-    this.data = withValue(
-      this.data,
-      key.replace(/\[(\d+)\]/g, ".$1").split("."),
-      parsed ?? undefined,
-      key,
-    ) as Tree;
+    this.put(key, parsed ?? undefined);
+  }
+
+  /** The same, with text left as text. */
+  put(key: string, value: unknown): void {
+    this.data = withValue(this.data, key.replace(/\[(\d+)\]/g, ".$1").split("."), value, key) as Tree;
     this.#changed.push(key);
+  }
+
+  /** The files and folders that it names, by key, as paths from the working folder. */
+  paths(): Map<string, string> {
+    const found = PATH_KEYS.flatMap((key) => {
+      const path = key
+        .split(".")
+        .reduce<unknown>((tree, step) => (schema.isMap(tree) ? tree[step] : undefined), this.data);
+      return typeof path === "string" ? [[key, pathFrom(this.file, path)] as const] : [];
+    });
+    return new Map(found);
   }
 
   /** The line of a key, or of as much of its path as is written. A value that was set afterwards has none. */

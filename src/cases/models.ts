@@ -7,6 +7,9 @@ import type { Result } from "../core/result.js";
 import { missingKey } from "../core/schema.js";
 import { quote, suggest } from "../core/text.js";
 import type { Grid } from "../mesh/grid.js";
+import { aucFit } from "../models/auc-fit/auc-fit.js";
+import { aucFitSchema } from "../models/auc-fit/options.js";
+import { caseValuesOf, presentAucFit } from "../models/auc-fit/present.js";
 import { darcy } from "../models/darcy/darcy.js";
 import { darcySchema } from "../models/darcy/options.js";
 import { presentDarcy } from "../models/darcy/present.js";
@@ -23,12 +26,15 @@ export interface Model {
   /** Takes what its schema returns. */
   run(options: never, control: RunControl): Result;
   present(result: never): Presentation<Grid>;
+  /** What the run chose for itself, by dotted path, to be written into the saved case. */
+  caseValues?(result: never): Record<string, unknown>;
 }
 
 export const MODELS = {
   darcy: { schema: darcySchema, run: darcy, present: presentDarcy },
   upscale: { schema: upscaleSchema, run: upscale, present: presentUpscale },
   lamm: { schema: lammSchema, run: lamm, present: presentLamm },
+  "auc-fit": { schema: aucFitSchema, run: aucFit, present: presentAucFit, caseValues: caseValuesOf },
 } satisfies Record<string, Model>;
 
 /** The result of any model. Its `model` says which. */

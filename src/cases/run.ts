@@ -2,15 +2,16 @@ import { Document, isScalar, visit } from "yaml";
 import { SiltflowError } from "../core/errors.js";
 import type { RunControl } from "../core/progress.js";
 import { FORMAT_VERSION } from "../core/result.js";
-import { isMap, missingKey, parseOptions } from "../core/schema.js";
+import { missingKey, parseOptions } from "../core/schema.js";
 import { quote } from "../core/text.js";
-import { asFiles, type FileContents, type Files, pathFrom } from "../formats/files.js";
+import { asFiles, type FileContents, type Files } from "../formats/files.js";
 import { readText } from "../formats/text.js";
 import { renderPage } from "../report/page.js";
 import { caseSchema } from "./case-schema.js";
 import { withDeck } from "./deck-domain.js";
 import { CaseDocument } from "./document.js";
 import { modelNamed, type ModelResult, present } from "./models.js";
+import { withScans } from "./scan-folder.js";
 
 export interface CaseOptions extends RunControl {
   /** Values to replace, by dotted path, such as `{ "fluid.viscosity": "2 cP" }`. */
@@ -55,17 +56,18 @@ function solve(source: CaseDocument, files: Files, control: RunControl): CaseRun
   const model = modelNamed(data.model);
   const checked = parseOptions(caseSchema(String(data.model), model, data.units !== undefined), data);
   const { siltflow, model: name, title, units: _units, $schema: _schema, ...settings } = checked;
-  const { options, warnings } = withDeck(settings, source.file, files);
-  const result = model.run(options as never, control) as ModelResult;
-  result.warnings.unshift(...warnings);
+  const deck = withDeck(settings, source.file, files);
+  const scans = withScans(deck.options, source.file, files);
+  const result = model.run(scans.options as never, control) as ModelResult;
+  result.warnings.unshift(...deck.warnings, ...scans.warnings);
 
   const resolvedText = (relocate: (path: string) => string): string => {
-    const { domain } = settings;
-    const moved =
-      isMap(domain) && typeof domain.file === "string"
-        ? { domain: { ...domain, file: relocate(pathFrom(source.file, domain.file)) } }
-        : {};
-    return toYaml({ siltflow, model: name, title, units: "si", ...settings, ...moved });
+    const resolved = CaseDocument.of({ siltflow, model: name, title, units: "si", ...settings });
+    for (const [key, path] of source.paths()) resolved.put(key, relocate(path));
+    for (const [key, value] of Object.entries(model.caseValues?.(result as never) ?? {})) {
+      if (value !== undefined) resolved.put(key, value);
+    }
+    return toYaml(resolved.data);
   };
   return { result, title: title === undefined ? undefined : String(title), resolvedText };
 }

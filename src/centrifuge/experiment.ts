@@ -1,5 +1,5 @@
 // A run in the ultracentrifuge as the solvers take it: checked, in SI, and with its formulas read.
-import { locating, SiltflowError } from "../core/errors.js";
+import { locating, SiltflowError, within } from "../core/errors.js";
 import { apply, type Expression } from "../core/formula/expression.js";
 import { parseFormula } from "../core/formula/parse.js";
 import type { FieldFormula } from "../core/measures.js";
@@ -49,8 +49,10 @@ export interface Experiment {
   parameters: Record<string, number>;
   incubation?: number;
   solver: Sample["solver"];
-  /** The least and greatest radius at which the solution will be read, if that is not the whole cell. */
+  /** Radii that span all the places where the solution will be read, if that is not the whole cell. */
   watched?: readonly number[];
+  /** Solve it as not ideal even if it is, since a fit may make it so. */
+  isCoupled?: boolean;
 }
 
 /** What formulas may use besides the species and parameters: the radius, the speed and the total concentration. */
@@ -65,9 +67,11 @@ export function hasConstants(solute: Solute): solute is IdealSolute {
 }
 
 /** True if every species moves by itself with constant s and D, so that the equation is linear. */
-export function isIdeal({ species, reactions }: Experiment): boolean {
+export function isIdeal({ species, reactions, isCoupled }: Experiment): boolean {
   return (
-    reactions.length === 0 && species.every((solute) => hasConstants(solute) && solute.oligomers.length === 0)
+    !isCoupled &&
+    reactions.length === 0 &&
+    species.every((solute) => hasConstants(solute) && solute.oligomers.length === 0)
   );
 }
 
@@ -224,21 +228,9 @@ function requireDistinct(names: string[], keys: string[]): void {
   });
 }
 
-/** Runs `work` on one entry of a list, and puts the entry's path before the key of any error. */
-function within<Value>(path: string, work: () => Value): Value {
-  try {
-    return work();
-  } catch (error) {
-    if (!(error instanceof SiltflowError) || error.key === "partialSpecificVolume") throw error;
-    throw new SiltflowError(error.code, error.reason, {
-      key: error.key ? `${path}.${error.key}` : path,
-      hint: error.hint,
-    });
-  }
-}
-
 export function experimentOf(sample: Sample, cell: Cell, rotor: Rotor, atEquilibrium = false): Experiment {
   requireCell(cell);
+  hydrodynamicsOf(sample);
   const { parameters = {}, incubation, solver } = sample;
   const speciesNames = sample.species.map(({ name }, k) => name ?? `c${k + 1}`);
   const names = [...speciesNames, ...Object.keys(parameters)];

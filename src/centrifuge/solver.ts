@@ -15,7 +15,10 @@ import { equalSteps } from "./schedule.js";
  * Starts some of the species, on meshes and steps that were chosen for one run. Given a slightly different run
  * it keeps them, so the solution varies smoothly with the parameters, as a fit needs.
  */
-export type Starter = (space: Workspace, experiment: Experiment) => Transport;
+export interface Starter {
+  species: readonly number[];
+  start(space: Workspace, experiment: Experiment): Transport;
+}
 
 function requireSchemeKeys(experiment: Experiment): void {
   const { scheme, mesh, speedChanges, elements, step } = experiment.solver;
@@ -53,9 +56,10 @@ export function planRun(space: Workspace, design: Experiment, times: readonly nu
   const species = design.species as IdealSolute[];
   if (scheme === "characteristic") {
     const runs = equalSteps(design.rotor, times, step, 1);
-    return species.map(
-      (solute, k) => (scope, run) => new CharacteristicTransport(scope, run, [k], runs, solute),
-    );
+    return species.map((solute, k) => ({
+      species: [k],
+      start: (scope, run) => new CharacteristicTransport(scope, run, [k], runs, solute),
+    }));
   }
   if (isIdeal(design) && speedChanges !== "fold") {
     return batchesOf(species).map((batch) => {
@@ -65,13 +69,20 @@ export function planRun(space: Workspace, design: Experiment, times: readonly nu
         batch.map((k) => species[k]),
         times,
       );
-      return (scope, run) => new IdealTransport(scope, run, batch, plan);
+      return { species: batch, start: (scope, run) => new IdealTransport(scope, run, batch, plan) };
     });
   }
   if (scheme === "claverie") {
     const runs = equalSteps(design.rotor, times, step, 1);
-    return [(scope, run) => new ClaverieTransport(scope, run, elements as number, runs)];
+    return [
+      {
+        species: [...species.keys()],
+        start: (scope, run) => new ClaverieTransport(scope, run, elements as number, runs),
+      },
+    ];
   }
   const plan: CoupledPlan = [];
-  return [(scope, run) => new CoupledTransport(scope, run, times, plan)];
+  return [
+    { species: [...species.keys()], start: (scope, run) => new CoupledTransport(scope, run, times, plan) },
+  ];
 }

@@ -70,3 +70,14 @@ export function locating<Result>(place: Place, work: () => Result): Result {
     throw error instanceof SiltflowError ? error.at(place) : error;
   }
 }
+
+/** Runs `work` on a part of the options, and puts that part's path before the key of any error. */
+export function within<Result>(path: string, work: () => Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    if (!(error instanceof SiltflowError)) throw error;
+    const { code, reason, key, hint } = error;
+    throw new SiltflowError(code, reason, { key: key ? `${path}.${key}` : path, hint });
+  }
+}

@@ -94,6 +94,8 @@ export interface Presentation<Mesh> {
   tables: DataTable[];
   /** What the run used, for the foot of the report. */
   settings?: TextTable;
+  /** Other files to save, by name. */
+  attachments?: Record<string, () => Uint8Array>;
   /** What the field plots and frames are on. Cells where `active` is 0 are not drawn. */
   cells?: { grid: Mesh; active: Uint8Array; frames: FieldFrame[] };
 }

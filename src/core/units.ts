@@ -214,3 +214,8 @@ export function parseUnit(text: string): Unit {
 export function sameDimension(a: Unit, b: Unit): boolean {
   return a.dimension.every((exponent, base) => exponent === b.dimension[base]);
 }
+
+/** An SI value, rounded to significant digits of a unit, so that writing it in that unit loses nothing. */
+export function roundedIn(value: number, unit: number, digits: number): number {
+  return Number((value / unit).toPrecision(digits)) * unit;
+}

@@ -28,7 +28,7 @@ export function nameOf(path: string): string {
   return path.split(/[\\/]/).at(-1) ?? path;
 }
 
-function join(folder: string, name: string): string {
+export function join(folder: string, name: string): string {
   return normalisePath(folder === "" || folder.endsWith("/") ? folder + name : `${folder}/${name}`);
 }
 
@@ -56,7 +56,7 @@ export function asFiles(source: Files | FileContents): Files {
 }
 
 /** The path as it is really spelt, where only one name differs from it by letter case or Unicode form. */
-function respell(files: Files, path: string): string {
+export function respell(files: Files, path: string): string {
   const name = nameOf(path);
   if (name === "") return path;
   const folder = respell(files, folderOf(path));

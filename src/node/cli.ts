@@ -3,7 +3,7 @@ import { SiltflowError } from "../core/errors.js";
 import { errorCode } from "./disk.js";
 import { packageVersion } from "./examples.js";
 import { examplesCommand, initCommand, inspectCommand, verifyCommand } from "./other-commands.js";
-import { runCommand, upscaleCommand } from "./run-commands.js";
+import { aucCommand, runCommand, upscaleCommand } from "./run-commands.js";
 import { complain } from "./terminal.js";
 
 const [FAILED, BAD_INPUT] = [1, 2];
@@ -22,7 +22,7 @@ function positiveInteger(text: string): number {
 
 function buildProgram(): Command {
   const program = new Command("siltflow")
-    .description("Flow and transport in porous media.")
+    .description("Flow and transport in porous media and suspensions.")
     .version(packageVersion())
     .addHelpText("after", "\nStart with: siltflow run river-sands")
     .exitOverride();
@@ -47,7 +47,20 @@ function buildProgram(): Command {
     .option("--axes <xyz>", "only these axes")
     .option("--all-cells", "use the inactive cells too")
     .action(upscaleCommand);
-  command("inspect <file>", "what is in a deck or GRDECL file, and what is ignored").action(inspectCommand);
+  solving("auc <folder>", "c(s) from a folder, zip or file of ultracentrifuge scans")
+    .option("--cell <n>", "the cell, if there are several", positiveInteger)
+    .option("--channel <letter>", "the channel, if there are several")
+    .option("--wavelength <nm>", "the wavelength, if there are several")
+    .option("--type <optics>", "absorbance, intensity, interference or fluorescence, if there are several")
+    .option("--subfolder <name>", "the subfolder, if several hold scans")
+    .option("--speed <rpm>", "only the scans at this speed")
+    .option("--first <n>", "the number of the first scan to use", positiveInteger)
+    .option("--last <n>", "the number of the last", positiveInteger)
+    .option("--every <n>", "only every n-th scan", positiveInteger)
+    .action(aucCommand);
+  command("inspect <file>", "what is in a deck, GRDECL file or folder of scans, and what is ignored").action(
+    inspectCommand,
+  );
   command("examples", "list the bundled examples").action(examplesCommand);
   command("init <name>", "copy an example here, to edit").action(initCommand);
   command("verify [suite]", "rerun the verification suites")

@@ -31,6 +31,14 @@ function readBytes(path: string): Buffer | undefined {
   }
 }
 
+export function isFolder(path: string): boolean {
+  try {
+    return statSync(path).isDirectory();
+  } catch {
+    return false;
+  }
+}
+
 /** This machine's files, with relative paths taken from the working folder. */
 export const disk: Files = {
   read(path) {

@@ -1,9 +1,8 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { readCase } from "../cases/run.js";
 import { SiltflowError } from "../core/errors.js";
-import { isMap } from "../core/schema.js";
 import { quote, suggest } from "../core/text.js";
 import { disk } from "./disk.js";
 import type { OutputFiles } from "./output-folder.js";
@@ -45,7 +44,6 @@ export function listExamples(): Example[] {
 
 /** An example's case file and any file that it names. */
 export function exampleFiles(name: string): OutputFiles {
-  const { domain } = readCase(examplePath(name), disk).data;
-  const names = [`${name}.yaml`, ...(isMap(domain) && typeof domain.file === "string" ? [domain.file] : [])];
-  return new Map(names.map((file) => [file, () => [readFileSync(join(folder(), file))]]));
+  const paths = [examplePath(name), ...readCase(examplePath(name), disk).paths().values()];
+  return new Map(paths.map((path) => [basename(path), () => [readFileSync(path)]]));
 }

@@ -1,6 +1,9 @@
 import type { ModelResult } from "../cases/models.js";
 import { type CaseOptions, runCase } from "../cases/run.js";
+import type { Scan } from "../centrifuge/scan.js";
+import type { ScanSelection } from "../centrifuge/scan-selection.js";
 import { type DeckRock, readRock, type RockSelection } from "../formats/deck/rock.js";
+import { readScans } from "../formats/scans/folder.js";
 import { disk } from "./disk.js";
 
 export { disk } from "./disk.js";
@@ -9,6 +12,11 @@ export { saveResult } from "./result-files.js";
 /** The grid and rock of a deck or GRDECL file on disk. */
 export function loadRock(path: string, selection?: RockSelection): DeckRock {
   return readRock(path, disk, selection);
+}
+
+/** One series of scans from a folder, zip or file on disk. */
+export function loadScans(path: string, selection?: ScanSelection): { scans: Scan[]; warnings: string[] } {
+  return readScans(path, disk, selection);
 }
 
 /** Runs a case file on disk. It writes nothing: see `saveResult`. */

@@ -1,14 +1,18 @@
 // The commands that describe, list, copy and check.
 import { join } from "node:path";
 import { SiltflowError } from "../core/errors.js";
-import { FORMAT_VERSION, resultRecord } from "../core/result.js";
+import type { Presentation } from "../core/presentation.js";
+import { FORMAT_VERSION, type Result, resultRecord } from "../core/result.js";
 import { formatNumber } from "../core/text.js";
 import { inspectDeck, presentDeck } from "../formats/deck/inspect.js";
+import type { Files } from "../formats/files.js";
+import { namesScans } from "../formats/scans/folder.js";
+import { inspectScans, presentScans } from "../formats/scans/inspect.js";
 import { renderText, textTable } from "../report/terminal.js";
 import { type Check, verify } from "../verify/index.js";
-import { disk } from "./disk.js";
+import { disk, isFolder } from "./disk.js";
 import { exampleFiles, listExamples } from "./examples.js";
-import { requireRoom, writeFolder } from "./output-folder.js";
+import { requireOutside, requireRoom, writeFolder } from "./output-folder.js";
 import { jsonText, RESULT_FILE } from "./result-files.js";
 import type { OutputFlags } from "./run-commands.js";
 import { complain, print, withProgress } from "./terminal.js";
@@ -26,15 +30,26 @@ function deliver(
 
 export function inspectCommand(file: string, flags: OutputFlags): void {
   if (/\.(ya?ml|json)$/i.test(file)) {
-    throw new SiltflowError("unsupported", "inspect reads decks and GRDECL files.", {
+    throw new SiltflowError("unsupported", "inspect reads decks, GRDECL files and scans.", {
       file,
       hint: 'A case file is checked by "siltflow run".',
     });
   }
+  if (flags.out !== undefined) requireOutside(flags.out, isFolder(file) ? file : undefined);
   deliver(flags, () => {
-    const inspection = withProgress("Reading", () => inspectDeck(file, disk));
+    const inspect = <Found extends Result>(
+      read: (path: string, files: Files) => Found,
+      show: (found: Found) => Presentation<never>,
+    ) => {
+      const found = withProgress("Reading", () => read(file, disk));
+      return { inspection: found, presentation: show(found) };
+    };
+    const { inspection, presentation } =
+      namesScans(file) || isFolder(file)
+        ? inspect(inspectScans, presentScans)
+        : inspect(inspectDeck, presentDeck);
     for (const warning of inspection.warnings) complain("warning", warning);
-    return { record: resultRecord(inspection), text: renderText(presentDeck(inspection)) };
+    return { record: resultRecord(inspection), text: renderText(presentation) };
   });
 }
 

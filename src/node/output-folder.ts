@@ -5,12 +5,13 @@ import {
   mkdirSync,
   mkdtempSync,
   openSync,
+  realpathSync,
   renameSync,
   rmSync,
   statSync,
   writeFileSync,
 } from "node:fs";
-import { join } from "node:path";
+import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { SiltflowError } from "../core/errors.js";
 import type { Chunk } from "../formats/vtu.js";
 import { errorCode } from "./disk.js";
@@ -25,6 +26,34 @@ export function unusedPath(base: string): string {
   let path = base;
   for (let copy = 2; isTaken(path); copy++) path = `${base}-${copy}`;
   return path;
+}
+
+/** With links followed, as far as the path exists. */
+function realPath(path: string): string {
+  const whole = resolve(path);
+  return existsSync(whole) ? realpathSync.native(whole) : join(realPath(dirname(whole)), basename(whole));
+}
+
+function isInside(path: string, folder: string): boolean {
+  const way = relative(realPath(folder), realPath(path));
+  return way.split(sep)[0] !== ".." && !isAbsolute(way);
+}
+
+/** An instrument's data are never written among. */
+export function requireOutside(path: string, dataFolder?: string): void {
+  if (dataFolder === undefined || !isInside(path, dataFolder)) return;
+  throw new SiltflowError(
+    "output-exists",
+    `${path} is in the folder of the scans, which is never written to.`,
+    { hint: "Choose another folder with --out." },
+  );
+}
+
+/** The name itself, or the same name beside the data's folder if it would be inside that. */
+export function outsideOf(name: string, dataFolder?: string): string {
+  return dataFolder !== undefined && isInside(name, dataFolder)
+    ? relative(".", join(dirname(realPath(dataFolder)), name))
+    : name;
 }
 
 /** Refuses a folder in which writing `names` would fail or, unless that is wanted, replace a file. */

@@ -24,6 +24,8 @@ export function resultFiles(
 ): OutputFiles {
   const files: OutputFiles = new Map();
   for (const table of presentation.tables) files.set(`${table.name}.csv`, () => [writeCsv(table)]);
+  for (const [name, bytes] of Object.entries(presentation.attachments ?? {}))
+    files.set(name, () => [bytes()]);
   const { cells } = presentation;
   const series = (cells?.frames ?? []).flatMap(({ time, fields }, index) => {
     const file = time === undefined ? "fields.vtu" : `fields-${String(index).padStart(4, "0")}.vtu`;

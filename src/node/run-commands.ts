@@ -10,9 +10,9 @@ import { FORMAT_VERSION, resultRecord } from "../core/result.js";
 import { findFile } from "../formats/files.js";
 import type { Grid } from "../mesh/grid.js";
 import { renderText } from "../report/terminal.js";
-import { disk } from "./disk.js";
+import { disk, isFolder } from "./disk.js";
 import { exampleNames, examplePath } from "./examples.js";
-import { requireRoom, unusedPath, writeFolder } from "./output-folder.js";
+import { outsideOf, requireOutside, requireRoom, unusedPath, writeFolder } from "./output-folder.js";
 import { CASE_FILE, jsonText, REPORT_FILE, RESULT_FILE, resultFiles } from "./result-files.js";
 import { complain, print, withProgress } from "./terminal.js";
 
@@ -38,7 +38,9 @@ function save(
   folder: string,
   overwrite: boolean,
 ): string {
-  const caseText = run.resolvedText((path) => relative(resolve(folder), resolve(path)).replaceAll(sep, "/"));
+  const caseText = run.resolvedText(
+    (path) => relative(resolve(folder), resolve(path)).replaceAll(sep, "/") || ".",
+  );
   try {
     withProgress("Writing the results", () =>
       writeFolder(folder, resultFiles(run.result, presentation, run.title ?? name, caseText), overwrite),
@@ -54,17 +56,24 @@ function save(
 }
 
 function solveAndSave(source: CaseDocument, name: string, { out, json, force = false, set }: RunFlags): void {
-  if (out !== undefined) requireRoom(out, [RESULT_FILE, REPORT_FILE, CASE_FILE], force);
-  const run = withProgress("Reading", (control) => runDocument(source, disk, { set, ...control }));
+  for (const [key, value] of Object.entries(set ?? {})) source.set(key, value);
+  const dataFolder = source.paths().get("scans.folder");
+  if (out !== undefined) {
+    requireOutside(out, dataFolder);
+    requireRoom(out, [RESULT_FILE, REPORT_FILE, CASE_FILE], force);
+  }
+  const run = withProgress("Reading", (control) => runDocument(source, disk, control));
   for (const warning of run.result.warnings) complain("warning", warning);
   if (json) print(jsonText(resultRecord(run.result)));
   if (json && out === undefined) return;
 
   const presentation = present(run.result);
   if (!json) print(renderText(presentation));
-  const usual = `${name}-results`;
+  const usual = outsideOf(`${name}-results`, dataFolder);
   const folder = save(run, presentation, name, out ?? (force ? usual : unusedPath(usual)), force);
   if (!json) print(`\nOpen ${join(folder, REPORT_FILE)} for the plots. The data are beside it.`);
+  if (!json && source.file === "" && dataFolder !== undefined)
+    print(`To change a setting, edit ${join(folder, CASE_FILE)} and give it to "siltflow run".`);
 }
 
 export function runCommand(target: string, flags: RunFlags): void {
@@ -84,31 +93,41 @@ export function runCommand(target: string, flags: RunFlags): void {
   solveAndSave(readCase(path, disk), stemOf(path), flags);
 }
 
-/** The flags that become keys of the case, for messages in the words that were typed. */
-const FLAG_OF_KEY = new Map([
-  ["domain.layers", "--layers"],
-  ["axes", "--axes"],
-  ["domain.file", undefined],
-]);
+/** Solves a case that a command has built. `flagOfKey` names the flag behind a key, for messages in the words that were typed. */
+function solveBuilt(
+  data: Record<string, unknown>,
+  name: string,
+  flags: RunFlags,
+  flagOfKey: Record<string, string | undefined>,
+): void {
+  try {
+    solveAndSave(CaseDocument.of({ siltflow: FORMAT_VERSION, ...data }), name, flags);
+  } catch (error) {
+    if (!(error instanceof SiltflowError) || !Object.hasOwn(flagOfKey, error.key ?? "")) throw error;
+    throw new SiltflowError(error.code, error.reason, { key: flagOfKey[error.key ?? ""], hint: error.hint });
+  }
+}
 
 export function upscaleCommand(
   file: string,
   flags: RunFlags & { layers?: string; axes?: string; allCells?: boolean },
 ): void {
   const { layers, axes, allCells } = flags;
-  const source = CaseDocument.of({
-    siltflow: FORMAT_VERSION,
-    model: "upscale",
-    domain: { file, layers, allCells },
-    axes,
+  const flagOfKey = { "domain.layers": "--layers", axes: "--axes", "domain.file": undefined };
+  solveBuilt({ model: "upscale", domain: { file, layers, allCells }, axes }, stemOf(file), flags, flagOfKey);
+}
+
+export function aucCommand(folder: string, flags: RunFlags & Record<string, unknown>): void {
+  const { type, cell, channel, subfolder, first, last, every } = flags;
+  const [wavelength, speed] = [
+    [flags.wavelength, "nm"],
+    [flags.speed, "rpm"],
+  ].map(([value, unit]) => (/\d\s*$/.test(String(value)) ? `${value} ${unit}` : value));
+  const selection = { type, cell, channel, wavelength, speed, subfolder, first, last, every };
+  const flagOfKey = Object.fromEntries(Object.keys(selection).map((key) => [`scans.${key}`, `--${key}`]));
+  const name = isFolder(folder) ? basename(resolve(folder)) : stemOf(folder);
+  solveBuilt({ model: "auc-fit", title: name, scans: { folder, ...selection } }, name, flags, {
+    ...flagOfKey,
+    "scans.folder": undefined,
   });
-  try {
-    solveAndSave(source, stemOf(file), flags);
-  } catch (error) {
-    if (!(error instanceof SiltflowError) || !FLAG_OF_KEY.has(error.key ?? "")) throw error;
-    throw new SiltflowError(error.code, error.reason, {
-      key: FLAG_OF_KEY.get(error.key ?? ""),
-      hint: error.hint,
-    });
-  }
 }

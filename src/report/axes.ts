@@ -58,9 +58,9 @@ export class Axis {
     return this.isLog && value <= 0 ? 0 : Math.min(1, Math.max(0, this.#scale(value / this.#factor)));
   }
 
-  /** False for NaN too. */
-  holds(value: number): boolean {
-    return Math.abs(this.#scale(value / this.#factor) - 0.5) <= 0.5 + 1e-9;
+  /** The share, for a line that may run off the axis. NaN for a value that the axis has no place for. */
+  unbounded(value: number): number {
+    return this.isLog && value <= 0 ? NaN : Math.min(100, Math.max(-100, this.#scale(value / this.#factor)));
   }
 
   valueAt(share: number): number {
@@ -125,6 +125,12 @@ export class Frame {
   /** The attributes of an SVG element that fills it. */
   get box(): Markup {
     return markup`x="${round(this.left)}" y="${round(this.top)}" width="${round(this.width)}" height="${round(this.height)}"`;
+  }
+
+  /** Hides what lies outside it. */
+  clip(content: Content): Markup {
+    const view = [this.left, this.top, this.width, this.height].map(round).join(" ");
+    return markup`<svg ${this.box} viewBox="${view}">${content}</svg>`;
   }
 
   outline(): Markup {

@@ -18,14 +18,12 @@ function stroke({ style, level, x }: Curve, index: number, ramp?: Axis): Markup 
   return markup`fill="none" stroke="${colour}" stroke-width="${width}" stroke-linejoin="round" stroke-dasharray="${dashes}"`;
 }
 
-/** A value off the axes, or NaN, breaks the line. A point that would land on the one before is left out, which keeps long series small. */
+/** NaN breaks the line. A point that would land on the one before is left out, which keeps long series small. */
 function pathOf({ x, y, style }: Curve, frame: Frame, across: Axis, up: Axis): string {
   const steps: string[] = [];
   for (let i = 0, last = [NaN, NaN]; i < x.length; i++) {
-    const point =
-      !across.holds(x[i]) || !up.holds(y[i])
-        ? [NaN, NaN]
-        : [frame.x(across.share(x[i])), frame.y(up.share(y[i]))];
+    const point = [frame.x(across.unbounded(x[i])), frame.y(up.unbounded(y[i]))];
+    if (Number.isNaN(point[0] + point[1])) point.fill(NaN);
     if (Math.abs(point[0] - last[0]) + Math.abs(point[1] - last[1]) < (style === "dots" ? 1 : 0.5)) continue;
     if (!Number.isNaN(point[0]))
       steps.push(Number.isNaN(last[0]) || style === "dots" ? `M${point.join(" ")}h0` : `L${point.join(" ")}`);
@@ -83,7 +81,7 @@ export function linePlot({ title, x, y, curves, colour, bands = [] }: LinePlot):
     frame.verticalAxis(up, -1, true),
     bands.map((each) => band(each, frame, across)),
     frame.outline(),
-    lines,
+    frame.clip(lines),
     ramp && colourBar(frame, ramp, "curves"),
   ]);
 }

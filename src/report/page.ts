@@ -81,7 +81,7 @@ ${warnings.map((warning) => markup`<p class="warning">${warning}</p>`)}
 <div class="tables">${presentation.findings.map(table)}</div>
 <div class="plots">${panels.map(figure)}</div>
 ${presentation.settings && markup`<div class="tables">${table(presentation.settings)}</div>`}
-${caseText && markup`<details class="card"><summary>The case, in SI and with its defaults</summary><pre>${caseText}</pre></details>`}
+${caseText && markup`<details class="card"><summary>The case, with its defaults</summary><pre>${caseText}</pre></details>`}
 <p class="quiet">Made with Siltflow.</p>
 <script>${SCRIPT}</script>
 </body>

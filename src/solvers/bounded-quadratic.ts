@@ -48,6 +48,15 @@ export class BoundedQuadratic {
     });
   }
 
+  /** Finds the x that brings Ax nearest to `target`, and leaves the residual in its place. */
+  fit(columns: F64List, rows: number, target: F64s): void {
+    const { size, space } = this;
+    formGram(space, size, columns, rows, this.matrix);
+    space.kernels.columnDots(size, columns, rows, target, this.load);
+    this.solve();
+    space.kernels.addColumns(size, columns, rows, -1, this.x, target);
+  }
+
   solve(): void {
     const { kernels } = this.space;
     let free = kernels.boundedStart(this.#problem);

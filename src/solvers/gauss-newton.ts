@@ -41,15 +41,15 @@ export interface Minimum {
 export interface FitControl extends RunControl {
   /** The relative step at which to stop. */
   tolerance?: number;
-  /** A fall in the sum of squares too small to go on for. A hundredth of a standard error's unless given. */
+  /** The share of a standard error at which to stop. A hundredth unless given. */
+  precision?: number;
+  /** Or the fall in the sum of squares that is too small to go on for. */
   worthwhile?: number;
   maxIterations?: number;
   stage?: string;
 }
 
 const DIFFERENCE_STEP = 1e-6;
-/** A step that promises less than this share of one datum's variance is a hundredth of a standard error. */
-const LEAST_GAIN = 1e-4;
 /** A parameter that keeps its sign changes by at most this factor in a step, since the model may be costly or wrong far away. */
 const LARGEST_FACTOR = 5;
 /** After this many halvings the direction is at fault, and Marquardt's damping turns it downhill. */
@@ -173,7 +173,7 @@ export function gaussNewton(
   parameters: readonly BoundedParameter[],
   control: FitControl = {},
 ): Minimum {
-  const { tolerance = 1e-7, maxIterations = 100, stage = "Fitting" } = control;
+  const { tolerance = 1e-7, precision = 0.01, maxIterations = 100, stage = "Fitting" } = control;
   return objective.space.scratch((space) => {
     const search = new Search(space, objective, parameters);
     let [iterations, halvings] = [0, 0];
@@ -192,7 +192,7 @@ export function gaussNewton(
       }
       search.linearise(report);
       const before = search.sumOfSquares;
-      const leastGain = control.worthwhile ?? (LEAST_GAIN * before) / Math.max(1, objective.freedom);
+      const leastGain = control.worthwhile ?? (precision ** 2 * before) / Math.max(1, objective.freedom);
       const isNegligible = (step: number[]): boolean =>
         step.every((change, k) => Math.abs(change) <= tolerance * search.sizeOf(k));
       let { step, gain } = search.direction(0);

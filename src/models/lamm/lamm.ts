@@ -92,7 +92,7 @@ function* simulate(settings: LammSettings, control: RunControl): Generator<LammP
   const radii = radiiInCell(settings);
   const space = new Workspace();
   const transports: Transport[] =
-    times.length === 0 ? [] : planRun(space, experiment, times).map((start) => start(space, experiment));
+    times.length === 0 ? [] : planRun(space, experiment, times).map(({ start }) => start(space, experiment));
   const elements = (): number => Math.max(0, ...transports.map(({ profile }) => profile.mesh.count - 1));
   if ((radii?.length ?? elements()) * species.length * times.length > MOST_VALUES) {
     throw new SiltflowError("too-large", "So many profiles do not fit in memory.", {

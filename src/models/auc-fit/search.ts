@@ -1,0 +1,141 @@
+// Finds the best fit, and finds it again whenever it shows that a choice made for the user was poor.
+import type { Workspace } from "../../../bindings/workspace.js";
+import type { Rotor } from "../../centrifuge/rotor.js";
+import type { Scan } from "../../centrifuge/scan.js";
+import { SiltflowError } from "../../core/errors.js";
+import { type Fit, startOf } from "../../core/fit.js";
+import { siMeasures } from "../../core/measures.js";
+import { type Progress, reportProgress, type RunControl } from "../../core/progress.js";
+import { formatCount } from "../../core/text.js";
+import { gaussNewton } from "../../solvers/gauss-newton.js";
+import type { Analysis, Findings, Setup } from "./analysis.js";
+import { choose, requireWindowInCell, revise, USUAL_POINTS } from "./choices.js";
+import { distributionAnalysis, type Grid, spikesOf } from "./distribution.js";
+import { equilibriumAnalysis } from "./equilibrium.js";
+import { Observations } from "./observations.js";
+import { type AucFitSettings, type Noise, usualDistribution } from "./options.js";
+import type { Choices } from "./result.js";
+import { Separable } from "./separable.js";
+import { speciesAnalysis } from "./species.js";
+import { findingsOf, type Fitted } from "./statistics.js";
+import { cutToWindow } from "./window.js";
+
+const USUAL_RATIO: Fit = { fit: 1.4 };
+/** Rows that were condensed for one frictional ratio serve up to this multiple of it. */
+const SHARPENING = 1.5;
+const MOST_REVISIONS = 4;
+
+/** The options with what the headers supply. */
+export interface Task {
+  settings: AucFitSettings;
+  scans: readonly Scan[];
+  rotor: Rotor;
+  noise: Noise[];
+}
+
+export interface Found extends Fitted {
+  setup: Setup;
+  grid?: Grid;
+  data: Observations;
+  chosen: Choices;
+  findings: Findings;
+  /** The time at which the clock of the data starts. */
+  start: number;
+}
+
+function gridFor(
+  { species, distribution = usualDistribution(siMeasures) }: AucFitSettings,
+  chosen: Choices,
+): Grid | undefined {
+  if (species) return undefined;
+  const {
+    method,
+    range = chosen.range as number[],
+    points = chosen.points ?? USUAL_POINTS,
+    frictionalRatio = USUAL_RATIO,
+  } = distribution;
+  return { ...distribution, range, points, ...(method === "c(s)" && { frictionalRatio }) };
+}
+
+function requireEnough(
+  { freedom, rows, scans, noise }: Observations,
+  { parameters }: Analysis,
+  isEquilibrium: boolean,
+): void {
+  if (!isEquilibrium && !scans.some(({ time }) => time > 0))
+    throw new SiltflowError("bad-value", "No scan comes after the start of the run.", {
+      key: "scans",
+      hint: "Each needs its time.",
+    });
+  if (freedom > parameters.length) return;
+  const hint = noise.includes("time-invariant") ? "Time-invariant noise takes up one whole scan." : undefined;
+  throw new SiltflowError(
+    "bad-value",
+    `${formatCount(rows, "point")} in ${formatCount(scans.length, "scan")} are too few for this fit.`,
+    { key: "scans", hint },
+  );
+}
+
+function fitWith(
+  space: Workspace,
+  { settings, scans, rotor, noise }: Task,
+  chosen: Choices,
+  sharpest: number,
+  control: RunControl,
+): Omit<Found, "findings"> & { warnings: string[] } {
+  const window = (settings.window ?? chosen.window) as number[];
+  const { meniscus = chosen.meniscus ?? window[0], bottom = chosen.bottom ?? window[1] } = settings.cell;
+  const setup: Setup = { ...settings, window, cell: { meniscus, bottom }, rotor };
+  const cut = cutToWindow(scans, window, settings.weights, noise.includes("time-invariant"));
+  requireWindowInCell(window, setup.cell, settings.equilibrium ? undefined : settings.referenceRadius);
+  const first = settings.initial && cut.scans.shift();
+  const start = first?.time ?? 0;
+  if (cut.scans.length === 0)
+    throw new SiltflowError("bad-value", "This takes the only scan, and leaves none to fit.", {
+      key: "initial",
+    });
+  const data = new Observations(
+    space,
+    cut.scans.map((scan) => ({ ...scan, time: scan.time - start })),
+    noise,
+  );
+
+  // A long simulation repeats the last report, so that the caller can stop it.
+  let last: Progress = { stage: "Fitting", fraction: 0 };
+  const onProgress = (progress: Progress = last): void =>
+    reportProgress(control, (last = progress).stage, progress.fraction);
+  const stillBusy = (): void =>
+    last.fraction < 1 ? onProgress() : reportProgress({ signal: control.signal }, "", 1);
+  const grid = gridFor(settings, chosen);
+  const analysis = grid
+    ? distributionAnalysis(setup, grid, data, sharpest, stillBusy)
+    : settings.equilibrium
+      ? equilibriumAnalysis(setup, data)
+      : speciesAnalysis(setup, data, first, stillBusy);
+  requireEnough(data, analysis, settings.equilibrium);
+  const objective = new Separable(analysis.basis, analysis.rows);
+  const best = gaussNewton(objective, analysis.parameters, { onProgress, precision: analysis.precision });
+  onProgress({ stage: "Fitting", fraction: 1 });
+  return { setup, grid, data, chosen, start, analysis, objective, best, warnings: cut.warnings };
+}
+
+export function search(space: Workspace, task: Task, control: RunControl): Found {
+  const { settings, scans, rotor } = task;
+  reportProgress(control, "Looking at the scans", 0);
+  let chosen = choose(settings, scans, rotor);
+  let sharpest = Math.max(1.8, startOf(settings.distribution?.frictionalRatio ?? USUAL_RATIO));
+  for (let revision = 0; ; revision++) {
+    const scope = space.scope();
+    const { warnings, ...fitted } = fitWith(scope, task, chosen, sharpest, control);
+    const [, hasTopSpike] = fitted.grid ? spikesOf(fitted.objective.problem.x.read()) : [];
+    const findings = findingsOf(fitted);
+    const { meniscus = 0, frictionalRatio = 1 } = findings.summary;
+    const better =
+      revise(chosen, settings, meniscus, hasTopSpike) ??
+      (frictionalRatio > SHARPENING * sharpest ? chosen : undefined);
+    if (!better || revision === MOST_REVISIONS)
+      return { ...fitted, findings: { ...findings, warnings: [...warnings, ...findings.warnings] } };
+    [chosen, sharpest] = [better, Math.max(sharpest, frictionalRatio)];
+    scope.free();
+  }
+}
