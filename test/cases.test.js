@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import Ajv from "ajv";
 import { caseJsonSchema, darcy, renderReport, runCase, units } from "siltflow";
@@ -81,7 +81,9 @@ test.each([
 
 test("the JSON Schema accepts the examples and refuses wrong keys and shapes", () => {
   const isValid = new Ajv({ allowUnionTypes: true, strictTypes: false }).compile(caseJsonSchema());
-  for (const name of ["river-sands", "pumping-test", "sheet-pile", "shale-barriers"]) {
+  for (const name of readdirSync(join(root, "examples")).flatMap(
+    (file) => /(.*)\.yaml$/.exec(file)?.[1] ?? [],
+  )) {
     expect(isValid(parse(readFileSync(example(name), "utf8"))), JSON.stringify(isValid.errors)).toBe(true);
   }
   const edits = [

@@ -206,20 +206,23 @@ class Planner {
   }
 }
 
-/** The mesh and steps that some species share, to reach the ascending `times`. */
+/** For each batch of species, the mesh and steps that it shares to reach the ascending `times`. */
 export function planIdeal(
   space: Workspace,
   experiment: Experiment,
-  species: readonly IdealSolute[],
+  batches: readonly IdealSolute[][],
   times: readonly number[],
-): IdealPlan {
-  const { cell, rotor, solver } = experiment;
-  const planner = new Planner(experiment, species, times);
-  const nodes = solver.elements
-    ? Float64Array.from(evenlySpaced(cell.meniscus, cell.bottom, solver.elements + 1))
-    : planner.nodes(space);
-  const runs = solver.step
-    ? equalSteps(rotor, times, solver.step, solver.scheme === "claverie" ? 1 : 0.5)
-    : planner.runs(nodes);
-  return { nodes, runs };
+): IdealPlan[] {
+  const {
+    cell,
+    rotor,
+    solver: { elements, step, scheme },
+  } = experiment;
+  const givenNodes = elements && Float64Array.from(evenlySpaced(cell.meniscus, cell.bottom, elements + 1));
+  const givenRuns = step && equalSteps(rotor, times, step, scheme === "claverie" ? 1 : 0.5);
+  return batches.map((species) => {
+    const planner = new Planner(experiment, species, times);
+    const nodes = givenNodes || planner.nodes(space);
+    return { nodes, runs: givenRuns || planner.runs(nodes) };
+  });
 }

@@ -67,11 +67,15 @@ export class Rotor {
 
   /** ∫ω²dt over a stretch of time. */
   omega2t(start: number, end: number): number {
-    return this.phases.reduce((sum, { from, to, speed, acceleration }) => {
-      const [early, late] = [Math.max(start, from), Math.min(end, to)];
-      const [a, b] = [early, late].map((time) => speed + acceleration * (time - from));
-      return late > early ? sum + ((late - early) * (a * a + a * b + b * b)) / 3 : sum;
-    }, 0);
+    let sum = 0;
+    for (const { from, to, speed, acceleration } of this.phases) {
+      const early = Math.max(start, from);
+      const late = Math.min(end, to);
+      const first = speed + acceleration * (early - from);
+      const last = speed + acceleration * (late - from);
+      if (late > early) sum += ((late - early) * (first * first + first * last + last * last)) / 3;
+    }
+    return sum;
   }
 
   /** The mean of ω² over a stretch of time. */

@@ -62,15 +62,17 @@ export function planRun(space: Workspace, design: Experiment, times: readonly nu
     }));
   }
   if (isIdeal(design) && speedChanges !== "fold") {
-    return batchesOf(species).map((batch) => {
-      const plan = planIdeal(
-        space,
-        design,
-        batch.map((k) => species[k]),
-        times,
-      );
-      return { species: batch, start: (scope, run) => new IdealTransport(scope, run, batch, plan) };
-    });
+    const batches = batchesOf(species);
+    const plans = planIdeal(
+      space,
+      design,
+      batches.map((batch) => batch.map((k) => species[k])),
+      times,
+    );
+    return batches.map((batch, i) => ({
+      species: batch,
+      start: (scope, run) => new IdealTransport(scope, run, batch, plans[i]),
+    }));
   }
   if (scheme === "claverie") {
     const runs = equalSteps(design.rotor, times, step, 1);

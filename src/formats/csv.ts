@@ -1,12 +1,24 @@
-import { csvFormatRows } from "d3-dsv";
+import { csvFormatRow, csvFormatValue } from "d3-dsv";
 import type { DataTable } from "../core/presentation.js";
 
-/** Numbers keep all their digits. Text that a spreadsheet would run as a formula gets a leading apostrophe. */
-function cellText(value: number | string): string {
-  return typeof value === "string" && /^[=+\-@\t\r]/.test(value) ? `'${value}` : String(value);
+const ROWS_AT_A_TIME = 4096;
+
+/** Text that a spreadsheet would run as a formula gets a leading apostrophe. */
+function harmless(text: string): string {
+  return /^[=+\-@\t\r]/.test(text) ? `'${text}` : text;
 }
 
-export function writeCsv({ columns }: DataTable): string {
-  const rows = Array.from(columns[0][1], (_, row) => columns.map(([, values]) => cellText(values[row])));
-  return `${csvFormatRows([columns.map(([heading]) => cellText(heading)), ...rows])}\n`;
+/** The table's text, in pieces. Numbers keep all their digits. */
+export function* writeCsv({ columns }: DataTable): Generator<string, void, void> {
+  let text = `${csvFormatRow(columns.map(([heading]) => harmless(heading)))}\n`;
+  for (let row = 0; row < columns[0][1].length; row++) {
+    const cells = columns.map(([, { [row]: value }]) =>
+      typeof value === "string" ? csvFormatValue(harmless(value)) : value,
+    );
+    text += `${cells.join(",")}\n`;
+    if ((row + 1) % ROWS_AT_A_TIME > 0) continue;
+    yield text;
+    text = "";
+  }
+  yield text;
 }

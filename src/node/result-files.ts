@@ -23,7 +23,7 @@ export function resultFiles(
   caseText?: string,
 ): OutputFiles {
   const files: OutputFiles = new Map();
-  for (const table of presentation.tables) files.set(`${table.name}.csv`, () => [writeCsv(table)]);
+  for (const table of presentation.tables) files.set(`${table.name}.csv`, () => writeCsv(table));
   for (const [name, bytes] of Object.entries(presentation.attachments ?? {}))
     files.set(name, () => [bytes()]);
   const { cells } = presentation;

@@ -205,6 +205,8 @@ export function gaussNewton(
         isDone ||= gain <= leastGain || isNegligible(step);
         report();
       }
+      // At a kink, as where an amplitude reaches 0, a step keeps promising more than it gives.
+      isDone ||= before - search.sumOfSquares <= leastGain;
     }
     const { values, sumOfSquares, normal, evaluations } = search;
     return { values, sumOfSquares, normal, iterations, halvings, evaluations };

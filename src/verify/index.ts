@@ -5,6 +5,7 @@ import { quote, suggest } from "../core/text.js";
 import type { Check, Suite } from "./check.js";
 import { darcyExact } from "./darcy-exact.js";
 import { lammCharacteristic } from "./lamm-characteristic.js";
+import { lammInverse } from "./lamm-inverse.js";
 import { parabolicBlockCentred } from "./parabolic-block-centred.js";
 
 export type { Basis, Check } from "./check.js";
@@ -13,6 +14,7 @@ const SUITES: Record<string, Suite> = {
   "darcy-exact": darcyExact,
   "parabolic-block-centred": parabolicBlockCentred,
   "lamm-characteristic": lammCharacteristic,
+  "lamm-inverse": lammInverse,
 };
 
 export const suiteNames: readonly string[] = Object.keys(SUITES);

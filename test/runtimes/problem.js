@@ -1,4 +1,4 @@
-// What each runtime is asked to do: a case with a formula and multigrid, a deck, a sparse solve and a report.
+// What each runtime is asked to do: a case with a formula and multigrid, a deck, a fit, a sparse solve and a report.
 import { renderReport, runCase, solveSparse } from "siltflow";
 
 const files = {
@@ -8,6 +8,17 @@ domain: { size: [2 m, 1 m], cells: [60, 30] }
 fluid: { viscosity: 1 cP }
 rock: { permeability: { formula: "x < 1 ? 4e-12 : 1e-12" } }
 boundary: { xmin: { pressure: 1 bar }, xmax: { pressure: 0 bar } }`,
+  "scans.yaml": `siltflow: 1
+model: auc-fit
+scans:
+  simulate:
+    cell: { meniscus: 6 cm, bottom: 7.2 cm }
+    rotor: { speed: 50000 rpm }
+    species: [{ s: 5 S, frictionalRatio: 1.3 }]
+    times: { from: 20 min, to: 2 h, count: 6 }
+    radii: { from: 6.05 cm, to: 7.1 cm, count: 100 }
+cell: { meniscus: 6 cm, bottom: 7.2 cm }
+distribution: { range: [1 S, 9 S], points: 17 }`,
   "rock.yaml": "siltflow: 1\nmodel: upscale\ndomain: { file: rock.grdecl }",
   "rock.grdecl": "DIMENS\n2 1 1 /\nEQUALS\nDX 1 /\nDY 1 /\nDZ 1 /\n/\nPERMX\n10 30 /",
 };
@@ -18,6 +29,7 @@ export function solve() {
     outflow: column.summary.outflow.xmax,
     permeability: runCase("rock.yaml", files).summary.permeability.x,
     x: solveSparse({ size: 2, rows: [0, 0, 1], columns: [0, 1, 1], values: [2, 1, 4] }, [5, 4]).x[0],
+    s: runCase("scans.yaml", files).summary.peaks[0].s,
     hasMap: renderReport(column).includes("data:image/png"),
   };
 }

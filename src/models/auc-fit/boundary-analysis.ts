@@ -153,7 +153,9 @@ export function analyseBoundaries(
     time !== scans[j - 1]?.time &&
     (!times || (time >= times[0] && time <= times[1]));
   const boundaries = scans.filter(isUsable).map((scan) => boundaryOf(scan, rotor));
-  const clear = boundaries.filter(({ isClear }) => isClear);
+  // Once the boundary has gone, what is left of the fit may have any shape.
+  const heights = boundaries.map(({ levels: [low, high] }) => high - low);
+  const clear = boundaries.filter(({ isClear }, j) => isClear && heights[j] > 0.5 * Math.max(...heights));
   if (methods.includes("van-holde-weischet")) {
     if (clear.length >= 3) found.vanHoldeWeischet = vanHoldeWeischet(clear, meniscus, rotor);
     else

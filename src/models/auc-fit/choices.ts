@@ -1,5 +1,6 @@
 // Fills in the window, the walls and the range of s where the options leave them out, and mends those choices
 // when a fit shows them to be poor.
+import { hydrodynamicsOf } from "../../centrifuge/experiment.js";
 import type { Rotor } from "../../centrifuge/rotor.js";
 import type { Scan } from "../../centrifuge/scan.js";
 import { SiltflowError } from "../../core/errors.js";
@@ -8,8 +9,8 @@ import { inUnit } from "../../core/presentation.js";
 import { missingKey } from "../../core/schema.js";
 import { roundedIn, units } from "../../core/units.js";
 import type { AucFitSettings } from "./options.js";
-import type { Choices } from "./result.js";
-import { surveyScans } from "./survey.js";
+import type { AucSummary, Choices } from "./result.js";
+import { type Survey, surveyScans } from "./survey.js";
 import { describeRadii, extentOf, ROUNDING } from "./window.js";
 
 const { cm, S } = units;
@@ -32,6 +33,13 @@ const meniscusFit = (start: number, windowStart: number): Fit =>
 function gridUpTo(top: number, points: number): number[] {
   const high = roundedIn(top, S, 2);
   return [roundedIn(high / points, S, 4), high];
+}
+
+/** True if a globular particle's boundary would have spread over much of the column before the first scan. */
+function isBlurred({ s, meniscus, bottom }: Survey, settings: AucFitSettings, firstTime: number): boolean {
+  return (
+    Math.sqrt(2 * hydrodynamicsOf(settings).diffusionFromS(s, 1.4) * firstTime) > (bottom - meniscus) / 4
+  );
 }
 
 export function choose(settings: AucFitSettings, scans: readonly Scan[], rotor: Rotor): Choices {
@@ -69,7 +77,7 @@ export function choose(settings: AucFitSettings, scans: readonly Scan[], rotor: 
     wanted && settings.measured !== "gradient"
       ? surveyScans(scans, (time) => rotor.omega2t(0, time))
       : undefined;
-  if (wanted && !survey) {
+  if (wanted && (!survey || isBlurred(survey, settings, scans[0].time))) {
     throw new SiltflowError(
       "missing-key",
       "No boundary is seen to move outward in these scans, so this cannot be chosen.",
@@ -94,6 +102,22 @@ export function choose(settings: AucFitSettings, scans: readonly Scan[], rotor: 
   if (survey && open["distribution.range"])
     chosen.range = gridUpTo(HEADROOM * survey.s, distribution?.points ?? USUAL_POINTS);
   return chosen;
+}
+
+/** The same choices, starting from what a fit has found. */
+export function resume(
+  chosen: Choices,
+  { distribution }: AucFitSettings,
+  found: Pick<AucSummary, "meniscus" | "bottom" | "frictionalRatio">,
+): Choices {
+  const resumed = { ...chosen };
+  for (const wall of ["meniscus", "bottom"] as const) {
+    const [mark, radius] = [chosen[wall], found[wall]];
+    if (mark && radius) resumed[wall] = { ...mark, fit: toMicrons(radius) };
+  }
+  if (found.frictionalRatio && distribution?.frictionalRatio === undefined)
+    resumed.frictionalRatio = { fit: roundedIn(found.frictionalRatio, 1, 4) };
+  return resumed;
 }
 
 /** Better choices, if the fit found the meniscus too near the window, or a spike at the top of the range. */

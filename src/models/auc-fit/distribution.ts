@@ -132,7 +132,8 @@ export function distributionAnalysis(
     parameters: parametersOf(marked, setup.window),
     simulator,
     rows: hasDiffusion ? condenseFor(setup, data, grid.range, sharpest) : data,
-    precision: 0.3,
+    // A tenth of the interval that the F statistic gives, which is about n^¼ standard errors.
+    precision: data.rows ** 0.25 / 10,
     basis: { size: s.length, parts: hasDiffusion ? diffusing : steps },
     findings(values, objective, sumOfSquares) {
       const { problem, space } = objective;

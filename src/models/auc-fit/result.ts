@@ -122,6 +122,7 @@ export interface Choices {
   window?: number[];
   meniscus?: Fit;
   bottom?: Fit;
+  frictionalRatio?: Fit;
   range?: number[];
   points?: number;
   peaks?: number[][];

@@ -4,12 +4,13 @@ import type { Rotor } from "../../centrifuge/rotor.js";
 import type { Scan } from "../../centrifuge/scan.js";
 import { SiltflowError } from "../../core/errors.js";
 import { type Fit, startOf } from "../../core/fit.js";
+import { thinned } from "../../core/interpolate.js";
 import { siMeasures } from "../../core/measures.js";
 import { type Progress, reportProgress, type RunControl } from "../../core/progress.js";
 import { formatCount } from "../../core/text.js";
 import { gaussNewton } from "../../solvers/gauss-newton.js";
 import type { Analysis, Findings, Setup } from "./analysis.js";
-import { choose, requireWindowInCell, revise, USUAL_POINTS } from "./choices.js";
+import { choose, requireWindowInCell, resume, revise, USUAL_POINTS } from "./choices.js";
 import { distributionAnalysis, type Grid, spikesOf } from "./distribution.js";
 import { equilibriumAnalysis } from "./equilibrium.js";
 import { Observations } from "./observations.js";
@@ -24,6 +25,7 @@ const USUAL_RATIO: Fit = { fit: 1.4 };
 /** Rows that were condensed for one frictional ratio serve up to this multiple of it. */
 const SHARPENING = 1.5;
 const MOST_REVISIONS = 4;
+const TRIAL_SCANS = 50;
 
 /** The options with what the headers supply. */
 export interface Task {
@@ -52,7 +54,7 @@ function gridFor(
     method,
     range = chosen.range as number[],
     points = chosen.points ?? USUAL_POINTS,
-    frictionalRatio = USUAL_RATIO,
+    frictionalRatio = chosen.frictionalRatio ?? USUAL_RATIO,
   } = distribution;
   return { ...distribution, range, points, ...(method === "c(s)" && { frictionalRatio }) };
 }
@@ -124,18 +126,24 @@ export function search(space: Workspace, task: Task, control: RunControl): Found
   reportProgress(control, "Looking at the scans", 0);
   let chosen = choose(settings, scans, rotor);
   let sharpest = Math.max(1.8, startOf(settings.distribution?.frictionalRatio ?? USUAL_RATIO));
+  // Choices are tried out on some of the scans, and the fit to them all starts where that one ended.
+  let some = chosen.range && scans.length > 1.5 * TRIAL_SCANS ? thinned(scans, TRIAL_SCANS) : scans;
   for (let revision = 0; ; revision++) {
     const scope = space.scope();
-    const { warnings, ...fitted } = fitWith(scope, task, chosen, sharpest, control);
+    const { warnings, ...fitted } = fitWith(scope, { ...task, scans: some }, chosen, sharpest, control);
     const [, hasTopSpike] = fitted.grid ? spikesOf(fitted.objective.problem.x.read()) : [];
     const findings = findingsOf(fitted);
     const { meniscus = 0, frictionalRatio = 1 } = findings.summary;
-    const better =
-      revise(chosen, settings, meniscus, hasTopSpike) ??
-      (frictionalRatio > SHARPENING * sharpest ? chosen : undefined);
-    if (!better || revision === MOST_REVISIONS)
-      return { ...fitted, findings: { ...findings, warnings: [...warnings, ...findings.warnings] } };
-    [chosen, sharpest] = [better, Math.max(sharpest, frictionalRatio)];
+    const resumed = resume(chosen, settings, findings.summary);
+    const revised =
+      revise(resumed, settings, meniscus, hasTopSpike) ??
+      (frictionalRatio > SHARPENING * sharpest ? resumed : undefined);
+    if (!revised || revision >= MOST_REVISIONS) {
+      if (some === scans)
+        return { ...fitted, findings: { ...findings, warnings: [...warnings, ...findings.warnings] } };
+      some = scans;
+    }
+    [chosen, sharpest] = [revised ?? resumed, Math.max(sharpest, frictionalRatio)];
     scope.free();
   }
 }

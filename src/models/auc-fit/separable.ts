@@ -56,6 +56,7 @@ export class Separable implements Objective {
   readonly #columns: F64s[];
   readonly #all: F64List;
   readonly #fixed: F64s;
+  #lastTrial?: readonly number[];
 
   constructor(
     private readonly basis: Basis,
@@ -80,6 +81,7 @@ export class Separable implements Objective {
   residuals(values: readonly number[], out: F64s, isProbe: boolean): void {
     const { space, rows, data, problem } = this;
     const amounts = problem.x.read();
+    this.#lastTrial = undefined;
     // A tiny step leaves the same amplitudes at 0, so a probe needs only the others.
     const isWanted = (index: number): boolean => !isProbe || index === FIXED || amounts[index] > 0;
     let hasFixed = false;
@@ -95,7 +97,9 @@ export class Separable implements Objective {
     space.kernels.combine(rows, 1, data.values, -Number(hasFixed), this.#fixed, out);
     if (!isProbe) {
       this.dropInvisible();
-      return problem.fit(this.#all, rows, out);
+      problem.fit(this.#all, rows, out);
+      this.#lastTrial = values;
+      return;
     }
     space.scratch((scope) => {
       const active = this.#columns.filter((_, index) => isWanted(index));
@@ -104,6 +108,13 @@ export class Separable implements Objective {
       free.x.write(amounts.filter((amount) => amount > 0));
       free.fit(scope.list(active), rows, out);
     });
+  }
+
+  /** Makes `problem` that of these values, for the caller to read or change. */
+  settle(values: readonly number[]): void {
+    if (values !== this.#lastTrial)
+      this.space.scratch((scope) => this.residuals(values, scope.f64(this.rows), false));
+    this.#lastTrial = undefined;
   }
 
   dropInvisible(): void {

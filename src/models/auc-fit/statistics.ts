@@ -16,8 +16,7 @@ export interface Fitted {
 
 /** Makes the objective's last trial the best one, and says what that means. */
 export function findingsOf({ analysis, objective, best }: Fitted): Findings {
-  const { space, rows } = objective;
-  space.scratch((scope) => objective.residuals(best.values, scope.f64(rows), false));
+  objective.settle(best.values);
   return analysis.findings(best.values, objective, best.sumOfSquares);
 }
 
@@ -59,7 +58,7 @@ function simulateSpread(
         space.kernels.combine(rows, 1, model, deviation, noise, data.values);
         const refit = gaussNewton(objective, starts, {
           signal: control.signal,
-          precision: analysis.precision ?? 0.05,
+          precision: analysis.precision ? 0.3 : 0.05,
         });
         const figures = new Map(figuresOf({ ...fitted, best: refit }));
         return keys.map((key) => figures.get(key) ?? NaN);

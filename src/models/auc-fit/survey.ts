@@ -7,8 +7,8 @@ import { units } from "../../core/units.js";
 import { spacingOf } from "./window.js";
 
 const { cm } = units;
-/** Slopes are taken between the means of bins this wide. */
-const BIN = 0.006 * cm;
+/** Slopes are taken between the means of bins: narrow ones, or for a weak signal wider. */
+const BINS = [0.006 * cm, 0.018 * cm, 0.05 * cm];
 /** The early scans all count, since a fast boundary is in no others. */
 const [EARLY_SCANS, LATER_SCANS] = [16, 32];
 /** A boundary's track must stand out by this many deviations of a track through noise. */
@@ -46,18 +46,19 @@ class Slopes {
   readonly typical: number[];
   readonly spread: number[];
 
-  constructor(scans: readonly Scan[]) {
+  constructor(scans: readonly Scan[], bin = BINS[0]) {
     this.start = median(scans.map(({ radius }) => radius[0]));
-    this.width = Math.max(BIN, 1.5 * spacingOf(scans));
+    this.width = Math.max(bin, 1.5 * spacingOf(scans));
     const bins = Math.max(
       3,
       Math.floor((median(scans.map(({ radius }) => radius[radius.length - 1])) - this.start) / this.width),
     );
     this.radii = Array.from({ length: bins - 1 }, (_, i) => this.start + (i + 1) * this.width);
+    const samples = Math.ceil((1.5 * this.width) / spacingOf(scans));
     this.rises = scans.map(({ radius, signal }) => {
-      const means = Array.from({ length: bins }, (_, bin) =>
+      const means = Array.from({ length: bins }, (_, each) =>
         mean(
-          evenlySpaced(bin + 1 / 16, bin + 15 / 16, 8).map((at) =>
+          evenlySpaced(each + 0.5 / samples, each + 1 - 0.5 / samples, samples).map((at) =>
             interpolate(radius, signal, this.start + at * this.width),
           ),
         ),
@@ -106,7 +107,12 @@ function boundaryTrack(
     median(
       scores.flatMap((row) => row.slice(2).map((score, i) => Math.abs(score - 2 * row[i + 1] + row[i]))),
     ) / 2;
-  return best.count >= 3 && best.sum > LEAST_SIGNIFICANCE * noise * Math.sqrt(best.count) ? best : undefined;
+  // What hardly moves is a profile that is settling, or a drifting artefact.
+  return best.count >= 3 &&
+    best.s > 1.5 * slowest &&
+    best.sum > LEAST_SIGNIFICANCE * noise * Math.sqrt(best.count)
+    ? best
+    : undefined;
 }
 
 /** The last radius near the meniscus at which most scans have a spike. A running median follows boundaries and not spikes. */
@@ -158,10 +164,10 @@ export function surveyScans(all: readonly Scan[], forceAt: (time: number) => num
   const moving = all.filter(({ time }) => forceAt(time) > 0);
   if (moving.length < 4) return undefined;
   const scans = [...moving.slice(0, EARLY_SCANS), ...thinned(moving.slice(EARLY_SCANS), LATER_SCANS)];
-  const slopes = new Slopes(scans);
-  const track = boundaryTrack(
-    slopes,
-    scans.map(({ time }) => forceAt(time)),
+  const forces = scans.map(({ time }) => forceAt(time));
+  const track = BINS.reduce<ReturnType<typeof boundaryTrack>>(
+    (found, bin) => found ?? boundaryTrack(new Slopes(scans, bin), forces),
+    undefined,
   );
   if (!track) return undefined;
   const { meniscus, s } = track;
@@ -174,7 +180,11 @@ export function surveyScans(all: readonly Scan[], forceAt: (time: number) => num
       signal: column.map((each) => interpolate(radius, signal, each)),
     })),
   );
-  const from = Math.max(slopes.start, meniscus + 0.02 * cm, lastSpike(scans, meniscus, height) + 0.01 * cm);
+  const from = Math.max(
+    median(scans.map(({ radius }) => radius[0])),
+    meniscus + 0.02 * cm,
+    lastSpike(scans, meniscus, height) + 0.01 * cm,
+  );
   const isStandard = last < USUAL_BOTTOM + 0.15 * cm && last > USUAL_BOTTOM - 0.3 * cm;
   const piled = pileUp(new Slopes(thinned(moving, LATER_SCANS)), meniscus, height) ?? Infinity;
   const to = Math.min(last, piled - 0.01 * cm, isStandard ? USUAL_END : Infinity);

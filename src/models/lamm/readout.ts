@@ -103,7 +103,9 @@ export function equilibriumAt(
     rotor: Rotor.steady(speed),
     solver: { scheme: "galerkin", tolerance: experiment.solver.tolerance },
   };
-  const crossing = space.scratch((scope) => new CoupledTransport(scope, steady, [Infinity], []).crossingTime);
+  const crossing = space.scratch(
+    (scope) => new CoupledTransport(scope, steady, [Number.MAX_VALUE], []).crossingTime,
+  );
   const times = Array.from({ length: MOST_DOUBLINGS }, (_, doubling) => crossing * 2 ** doubling);
   return space.scratch((scope) => {
     const transport = new CoupledTransport(scope, steady, times, []);

@@ -1,0 +1,24 @@
+// A c(s) basis beside plain C, and whole fits of a real antibody run in units of that C.
+import { bestOf, buildPeer, dataPath, here, measure, measureCommand, report } from "./harness.js";
+
+export function centrifuge() {
+  const [scans, igg] = ["auc/igg-velocity", "../cases/igg.yaml"].map(dataPath);
+  const peer = buildPeer("lamm", "gcc", ["-O3", "-lm"], "gcc");
+  const best = bestOf({
+    ...(peer && { "scalar C": () => measure(peer) }),
+    basis: () => measure(process.execPath, here("lamm-basis.js")),
+    "igg.yaml": () => measureCommand("run", igg),
+    "auc, unaided": () => measureCommand("auc", scans),
+  });
+  const { "scalar C": c, basis, "igg.yaml": fit } = best;
+  report(best, [
+    ...(c
+      ? [
+          ["basis, over scalar C", basis.seconds / c.seconds, 0.5],
+          ["relative difference from C's basis", Math.abs(basis.middle / c.middle - 1), 1e-4],
+          ["igg.yaml, the whole command, over scalar C", fit.seconds / c.seconds, 25],
+        ]
+      : []),
+    ["igg.yaml, peak GB", fit.bytes / 1e9, 0.5],
+  ]);
+}

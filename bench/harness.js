@@ -1,0 +1,96 @@
+// Programs take turns and the best round of each counts, since a shared machine's speed drifts.
+import { spawnSync } from "node:child_process";
+import { existsSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+const ROUNDS = 5;
+export const here = (path) => fileURLToPath(new URL(path, import.meta.url));
+export const build = here("build");
+
+function stop(message) {
+  console.error(message);
+  process.exit(2);
+}
+
+/** Runs a program on one thread, and returns the JSON on its last line. */
+export function measure(command, ...args) {
+  // A shell's child starts with a fresh record of peak memory. Ours would inherit this process's.
+  const { status, stdout, stderr } = spawnSync("sh", ["-c", '"$@"; exit $?', "sh", command, ...args], {
+    encoding: "utf8",
+    env: { ...process.env, OMP_NUM_THREADS: "1", OPENBLAS_NUM_THREADS: "1" },
+  });
+  if (status !== 0) stop(`${command} failed:\n${stderr}`);
+  return JSON.parse(stdout.trim().split("\n").at(-1));
+}
+
+/** Runs the command to its end, with all its files written. */
+export function measureCommand(...args) {
+  const results = join(build, "results");
+  rmSync(results, { recursive: true, force: true });
+  return measure(
+    process.execPath,
+    "--import",
+    here("report-usage.js"),
+    here("../dist/cli.js"),
+    ...args,
+    "--out",
+    results,
+  );
+}
+
+/** Compiles a peer and returns its path, or says what to install and returns nothing. */
+export function buildPeer(name, compiler, flags, packages) {
+  const peer = join(build, name);
+  const { status, stderr } = spawnSync(compiler, [here(`${name}.c`), ...flags, "-o", peer], {
+    encoding: "utf8",
+  });
+  if (status === 0) return peer;
+  console.error(
+    `${stderr ?? ""}${name}.c did not build, so nothing is compared with it. On Debian or Ubuntu: sudo apt-get install ${packages}\n`,
+  );
+}
+
+export function dataPath(name) {
+  const path = join(process.env.SILTFLOW_DATA ?? "", name);
+  if (!existsSync(path)) stop(`Set SILTFLOW_DATA to a folder that holds ${name}: see docs/verification.md.`);
+  return path;
+}
+
+export function bestOf(jobs) {
+  const best = {};
+  for (let round = 1; round <= ROUNDS; round++) {
+    console.error(`Round ${round} of ${ROUNDS}`);
+    for (const [name, job] of Object.entries(jobs)) {
+      const run = job();
+      if (!best[name] || run.seconds < best[name].seconds) best[name] = run;
+    }
+  }
+  return best;
+}
+
+/** A target is its name, what was measured, and the most that it may be. */
+export function report(best, targets) {
+  const rounded = (value) => value && Number(value.toPrecision(3));
+  console.table(
+    Object.fromEntries(
+      Object.entries(best).map(([name, { seconds, bytes, iterations, residual }]) => [
+        name,
+        {
+          "CPU s": rounded(seconds),
+          ...(bytes && { MB: rounded(bytes / 1e6) }),
+          ...(iterations && { iterations, residual: rounded(residual) }),
+        },
+      ]),
+    ),
+  );
+  console.table(
+    Object.fromEntries(
+      targets.map(([name, value, most]) => [
+        name,
+        { measured: rounded(value), "at most": most, met: value <= most },
+      ]),
+    ),
+  );
+  if (targets.some(([, value, most]) => !(value <= most))) process.exitCode = 1;
+}
