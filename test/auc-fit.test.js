@@ -309,6 +309,16 @@ describe("equilibrium", () => {
 });
 
 describe("distributions", () => {
+  test("D follows from s and the frictional ratio", () => {
+    const [{ D }] = lamm({
+      cell,
+      rotor,
+      species: [{ s: 6.6 * S, frictionalRatio: 1.595 }],
+      output: { equilibrium: true },
+    }).summary.species;
+    expectNear(D, 3.7593e-11, 2e-5);
+  });
+
   const data = scansOf(MIXTURE, noisy(0.005));
   const fitWith = (distribution, more) =>
     aucFit({
@@ -587,6 +597,37 @@ test("a fit can be cancelled", () => {
   expect(
     failureOf(() => aucFit({ ...FIT_ONE, scans: { data } }, { signal: stop.signal, onProgress })).code,
   ).toBe("aborted");
+});
+
+test("a scan with a spike is named, and can be left out", () => {
+  const spiked = scansOf(ONE, noisy(0.003)).map((scan, j) => ({
+    ...scan,
+    signal: scan.signal.with(50, j === 6 ? 2 : scan.signal[50]),
+  }));
+  const [all, rest] = [[], [7]].map((exclude) => aucFit({ ...FIT_ONE, scans: { data: spiked, exclude } }));
+  expect([all.warnings, rest.warnings]).toEqual([[expect.stringContaining("scans.exclude: [7]")], []]);
+  expectNear(rest.summary.rmsd, 0.003, 0.05);
+});
+
+test("one scan with a row missing does not make the others be interpolated", () => {
+  const [first, ...rest] = scansOf(ONE, noisy(0.003));
+  const short = { ...first, radius: first.radius.toSpliced(9, 1), signal: first.signal.toSpliced(9, 1) };
+  const { scans } = aucFit({ ...FIT_ONE, scans: { data: [short, ...rest] }, noise: "time-invariant" }).fields;
+  expect([...scans[1].signal]).toEqual(rest[0].signal);
+});
+
+test("a start that is far too blunt for many points still ends at the sharp boundary", () => {
+  const sharp = scansOf(
+    { species: [{ s: 12 * S, D: 4e-12 }] },
+    { times: between(400, 5000, 20), radii: between(6.11 * cm, 7.1 * cm, 1500), ...noisy(0.002) },
+  );
+  const { summary, fit } = aucFit({
+    cell,
+    scans: { data: sharp },
+    species: [{ s: { fit: 11 * S }, D: { fit: 2e-10 } }],
+  });
+  expectNear(summary.species[0].D, 4e-12, 0.003);
+  expectNear(fit.sumOfSquares, summary.points * summary.rmsd ** 2, 1e-4);
 });
 
 test("a parameter that stops at its bound is warned of", () => {

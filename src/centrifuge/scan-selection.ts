@@ -33,6 +33,7 @@ export function selectionKeys(measures: Measures) {
       .describe("Only these scans, by the numbers in their files' names."),
     first: number.optional().describe("The number of the first scan to use."),
     last: number.optional().describe("The number of the last."),
+    exclude: z.array(number).readonly().optional().describe("The numbers of scans to leave out."),
     every: z.int().min(1).optional().describe("Takes the first of those left, and every n-th after it."),
   };
 }
@@ -209,10 +210,14 @@ export function selectScans<Header extends ScanHeader>(
   const isCopy = (scan: Header, i: number, each: Header[]): boolean =>
     scan.name !== undefined && scan.time === each[i - 1]?.time && scan.omega2t === each[i - 1].omega2t;
   const copies = all[0].scans.filter(isCopy).map(({ name }) => `${name}`);
+  const { every = 1, exclude = [] } = selection;
+  const kept = all[0].scans
+    .filter((...args) => !isCopy(...args))
+    .filter(({ number = 0 }, i) => i % every === 0 && !exclude.includes(number));
+  if (kept.length === 0)
+    throw new SiltflowError("bad-value", "This leaves no scan.", { key: "scans.exclude" });
   return {
-    scans: all[0].scans
-      .filter((...args) => !isCopy(...args))
-      .filter((_, i) => i % (selection.every ?? 1) === 0),
+    scans: kept,
     warnings: copies.length > 0 ? [`Skipped for repeating the time of another scan: ${listOf(copies)}.`] : [],
   };
 }

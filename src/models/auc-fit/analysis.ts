@@ -2,8 +2,8 @@
 import type { Rotor } from "../../centrifuge/rotor.js";
 import { type Fit, type FreeParameter, freeParameters } from "../../core/fit.js";
 import { units } from "../../core/units.js";
-import type { Observations } from "./observations.js";
 import type { AucFitSettings } from "./options.js";
+import type { Resolution } from "./resolution.js";
 import type { AucFitResult, AucSummary } from "./result.js";
 import type { Basis, Separable } from "./separable.js";
 import type { Simulator } from "./simulator.js";
@@ -24,8 +24,8 @@ export interface Analysis {
   parameters: FreeParameter[];
   basis: Basis;
   simulator?: Simulator;
-  /** The rows to fit, which may be fewer than the data's. */
-  rows: Observations;
+  /** The model's at these values, if it is smooth enough to be fitted to condensed rows. */
+  resolution?: (values: readonly number[]) => Resolution;
   /** The share of a standard error to which the parameters are wanted. */
   precision?: number;
   /** What a fit means. The objective's last trial was at `values`, and left this sum of squares. */

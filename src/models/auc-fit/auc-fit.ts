@@ -7,14 +7,14 @@ import { thinned } from "../../core/interpolate.js";
 import { siMeasures } from "../../core/measures.js";
 import type { RunControl } from "../../core/progress.js";
 import { parseOptions } from "../../core/schema.js";
-import { mean, total } from "../../core/statistics.js";
+import { mean, median, total } from "../../core/statistics.js";
 import { formatNumber } from "../../core/text.js";
 import { analyseBoundaries } from "./boundary-analysis.js";
 import { clockWarnings, rotorFromHeaders } from "./header-rotor.js";
 import type { Observations } from "./observations.js";
 import { type AucFitOptions, aucFitSchema, type AucFitSettings, requireOneAnalysis } from "./options.js";
 import { integratePeak } from "./peaks.js";
-import type { AucFitResult } from "./result.js";
+import type { AucFitResult, FittedScan } from "./result.js";
 import { scansOf, usualNoise } from "./scan-source.js";
 import { search } from "./search.js";
 import { modelOf } from "./separable.js";
@@ -22,6 +22,7 @@ import { fitSpectrum } from "./spectrum.js";
 import { parameterWarnings, statisticsOf } from "./statistics.js";
 
 const WHOLE_SCANS = 12;
+const OUTLIER = 4;
 
 /** Equilibrium does not depend on how it was reached. */
 function rotorFor(
@@ -85,6 +86,22 @@ function decompose(
       ...(data.radialOffsets.length > 0 && { timeInvariantNoise: data.radialOffsets.read() }),
     },
   };
+}
+
+/** A scan with a spike or a jump in it pulls the whole fit. */
+function outlierWarnings(scans: readonly FittedScan[], rmsds: readonly number[]): string[] {
+  const usual = median(rmsds);
+  // Without noise, what is left is the solver's error, which differs from scan to scan.
+  const floor = 1e-3 * scans.reduce((most, { fit }) => Math.max(most, Math.abs(mean(fit))), 0);
+  const numbers = scans
+    .filter((_, j) => rmsds[j] > OUTLIER * Math.max(usual, floor))
+    .map(({ number }) => number)
+    .join(", ");
+  return numbers
+    ? [
+        `Some scans fit over ${OUTLIER} times worse than most. If they are faulty, leave them out with "scans.exclude: [${numbers}]".`,
+      ]
+    : [];
 }
 
 /**
@@ -177,6 +194,7 @@ export function aucFit(options: AucFitOptions, control: RunControl = {}): AucFit
       ...findings.warnings,
       // A bottom that the window does not feel may come to rest anywhere.
       ...parameterWarnings(fit.parameters.filter(({ key }) => key !== "cell.bottom" || !chosen.bottom)),
+      ...outlierWarnings(fields.scans, series.rmsd),
       ...boundaryWarnings,
     ],
     fields: {

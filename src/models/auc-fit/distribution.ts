@@ -9,14 +9,16 @@ import { regularize } from "../../solvers/regularization.js";
 import { type Analysis, parametersOf, type Setup } from "./analysis.js";
 import type { Observations } from "./observations.js";
 import type { DistributionSettings } from "./options.js";
-import { condenseFor, experimentWith } from "./particles.js";
+import { experimentWith, frontsOf } from "./particles.js";
 import { findPeaks, integratePeak } from "./peaks.js";
-import type { Request } from "./simulator.js";
-import { Simulator } from "./simulator.js";
+import { isSmoothlySolved, resolutionOf } from "./resolution.js";
+import { type Request, Simulator } from "./simulator.js";
 
 export type Grid = DistributionSettings & { range: number[]; points: number };
 
 const REACH = 0.1;
+/** A fit that starts from a lower frictional ratio may well reach this. */
+const LIKELY_RATIO = 1.8;
 /** More than this share of the signal at an end of the grid is a spike. */
 const SPIKE = 0.01;
 
@@ -69,12 +71,10 @@ function gridWarnings(s: number[], amounts: Float64Array, isVisible: boolean[]):
     : spikes;
 }
 
-/** `sharpest` is the largest frictional ratio that the fit is expected to reach. */
 export function distributionAnalysis(
   setup: Setup,
   grid: Grid,
   data: Observations,
-  sharpest: number,
   onProgress: () => void,
 ): Analysis {
   const { s, edges } = gridOf(grid);
@@ -131,7 +131,17 @@ export function distributionAnalysis(
   return {
     parameters: parametersOf(marked, setup.window),
     simulator,
-    rows: hasDiffusion ? condenseFor(setup, data, grid.range, sharpest) : data,
+    ...(hasDiffusion &&
+      isSmoothlySolved(setup) && {
+        resolution(values) {
+          const { frictionalRatio = 1 } = withValues(marked, values).distribution;
+          return resolutionOf(
+            setup,
+            data,
+            frontsOf(setup, grid.range, Math.max(LIKELY_RATIO, frictionalRatio)),
+          );
+        },
+      }),
     // A tenth of the interval that the F statistic gives, which is about n^¼ standard errors.
     precision: data.rows ** 0.25 / 10,
     basis: { size: s.length, parts: hasDiffusion ? diffusing : steps },

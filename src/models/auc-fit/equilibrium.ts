@@ -107,7 +107,6 @@ export function equilibriumAnalysis(setup: Setup, data: Observations): Analysis 
 
   return {
     parameters: parametersOf(marked, window),
-    rows: data,
     basis: { size, parts: writeParts },
     findings(values, { problem }) {
       const amounts = problem.x.read();

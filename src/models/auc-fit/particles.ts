@@ -1,9 +1,7 @@
 // Ideal species that are known by their s and their shape, as the members of a distribution are.
 import { type Cell, type Experiment, hydrodynamicsOf, requireCell } from "../../centrifuge/experiment.js";
-import { startOf } from "../../core/fit.js";
 import type { Setup } from "./analysis.js";
-import { condense } from "./condense.js";
-import type { Observations } from "./observations.js";
+import type { Front } from "./resolution.js";
 
 export interface Particle {
   s: number;
@@ -26,32 +24,8 @@ export function experimentWith(setup: Setup, cell: Cell, particles: readonly Par
   return { cell, rotor: setup.rotor, species, reactions: [], parameters: {}, solver, watched: setup.window };
 }
 
-/** A wall layer that shows at some distance from its wall is at least this share of that distance thick. */
-const THINNEST_LAYER = 0.1;
-
-/** The data in as few rows as tell apart the particles within a range of s, up to a frictional ratio. */
-export function condenseFor(
-  setup: Setup,
-  data: Observations,
-  range: readonly number[],
-  frictionalRatio: number,
-): Observations {
-  if (setup.measured === "gradient") return data;
-  const [meniscus, bottom] = [setup.cell.meniscus, setup.cell.bottom].map(startOf);
-  const firstTime = data.scans.find(({ time }) => time > 0)?.time ?? 0;
-  const topSpeed = Math.max(...setup.rotor.speedsUntil(data.scans[data.scans.length - 1].time));
-  const earliest = setup.rotor.omega2t(0, firstTime) / topSpeed ** 2;
-  const hydrodynamics = hydrodynamicsOf(setup);
-  const fastest = [Math.min(0, range[0]), Math.max(0, range[1])].filter(Boolean);
-  const widthOf = (s: number, radius: number): number => {
-    const [from, to] = s < 0 ? [bottom, meniscus] : [meniscus, bottom];
-    const age = Math.max(earliest, Math.log(radius / from) / (s * topSpeed ** 2));
-    return Math.min(
-      Math.sqrt(2 * hydrodynamics.diffusionFromS(s, frictionalRatio) * age),
-      THINNEST_LAYER * Math.abs(to - radius),
-    );
-  };
-  return condense(data, (radius) =>
-    fastest.reduce((least, s) => Math.min(least, widthOf(s, radius)), Infinity),
-  );
+/** The sharpest boundaries that a range of s can have, up to a frictional ratio. */
+export function frontsOf(setup: Setup, [low, high]: readonly number[], frictionalRatio: number): Front[] {
+  const fastest = [Math.min(0, low), Math.max(0, high)].filter(Boolean);
+  return fastest.map((s) => ({ s, D: hydrodynamicsOf(setup).diffusionFromS(s, frictionalRatio) }));
 }

@@ -8,20 +8,23 @@ const DEEP_VALLEY = 0.7;
 const LEAST_SHARE = 0.005;
 /** A peak ends where it has fallen to this share of its height. */
 const FOOT = 1e-3;
+/** Its range goes on by this share of its s, short of its neighbours, so that it still holds the peak in a refit. */
+const MARGIN = 0.12;
 
-/** The ranges of s that hold peaks, the largest first. A spike at an end of the grid is not one. */
-export function findPeaks(signal: readonly number[], edges: readonly number[]): number[][] {
-  const hills: { from: number; to: number; top: number }[] = [];
-  signal.forEach((value, k) => {
-    const hill = hills.at(-1);
-    if (
-      hill &&
-      !(value > signal[k - 1] && signal[k - 1] < signal[hill.top]) &&
-      !(value > 0 && signal[k - 1] === 0 && signal[hill.top] > 0)
-    ) {
-      Object.assign(hill, { to: k, top: value > signal[hill.top] ? k : hill.top });
-    } else hills.push({ from: k, to: k, top: k });
-  });
+interface Hill {
+  from: number;
+  to: number;
+  top: number;
+}
+
+/** Splits the grid at every valley, and joins the parts again where that is shallow. */
+function hillsOf(signal: readonly number[]): Hill[] {
+  const hills: Hill[] = [{ from: 0, to: 0, top: 0 }];
+  for (let k = 1; k < signal.length; k++) {
+    const hill = hills[hills.length - 1];
+    if (signal[k] > signal[k - 1] && signal[k - 1] < signal[hill.top]) hills.push({ from: k, to: k, top: k });
+    else Object.assign(hill, { to: k, top: signal[k] > signal[hill.top] ? k : hill.top });
+  }
   for (let i = hills.length - 2; i >= 0; i--) {
     const [left, right] = [hills[i], hills[i + 1]];
     if (signal[left.to] <= DEEP_VALLEY * Math.min(signal[left.top], signal[right.top])) continue;
@@ -31,21 +34,37 @@ export function findPeaks(signal: readonly number[], edges: readonly number[]): 
       top: signal[left.top] > signal[right.top] ? left.top : right.top,
     });
   }
-  const inner = hills
-    .filter(({ top }) => top > 0 && top < signal.length - 1)
-    .map(({ from, to, top }) => {
-      while (from < top && signal[from] <= FOOT * signal[top]) from++;
-      while (to > top && signal[to] <= FOOT * signal[top]) to--;
-      return {
-        range: [edges[from], edges[to + 1]].map((edge) => roundedIn(edge, units.S, 5)),
-        size: total(signal.slice(from, to + 1)),
-      };
-    });
-  const least = LEAST_SHARE * total(inner.map(({ size }) => size));
-  return inner
-    .filter(({ size }) => size > least)
-    .sort((a, b) => b.size - a.size)
-    .map(({ range }) => range);
+  return hills.map(({ from, to, top }) => {
+    while (from < top && signal[from] <= FOOT * signal[top]) from++;
+    while (to > top && signal[to] <= FOOT * signal[top]) to--;
+    return { from, to, top };
+  });
+}
+
+/** The ranges of s that hold peaks, the largest first. A spike at an end of the grid is not one. */
+export function findPeaks(signal: readonly number[], edges: readonly number[]): number[][] {
+  const sizeOf = ({ from, to }: Hill): number => total(signal.slice(from, to + 1));
+  const isInner = ({ top }: Hill): boolean => top > 0 && top < signal.length - 1;
+  const all = hillsOf(signal);
+  const least = LEAST_SHARE * total(all.filter(isInner).map(sizeOf));
+  const hills = all.filter((hill) => sizeOf(hill) > least);
+  const rangeOf = (hill: Hill): number[] => {
+    const i = hills.indexOf(hill);
+    const margin = Math.floor((MARGIN * Math.abs(edges[hill.top])) / (edges[hill.top + 1] - edges[hill.top]));
+    const first = Math.max(
+      hill.from - margin,
+      i > 0 ? Math.ceil((hills[i - 1].to + hill.from) / 2 + 0.25) : 0,
+    );
+    const last = Math.min(
+      hill.to + margin,
+      i + 1 < hills.length ? Math.floor((hill.to + hills[i + 1].from) / 2) : signal.length - 1,
+    );
+    return [edges[first], edges[last + 1]].map((edge) => roundedIn(edge, units.S, 5));
+  };
+  return hills
+    .filter(isInner)
+    .sort((a, b) => sizeOf(b) - sizeOf(a))
+    .map(rangeOf);
 }
 
 export interface Member {

@@ -3,7 +3,7 @@ import type { Workspace } from "../../../bindings/workspace.js";
 import type { Rotor } from "../../centrifuge/rotor.js";
 import type { Scan } from "../../centrifuge/scan.js";
 import { SiltflowError } from "../../core/errors.js";
-import { type Fit, startOf } from "../../core/fit.js";
+import type { Fit } from "../../core/fit.js";
 import { thinned } from "../../core/interpolate.js";
 import { siMeasures } from "../../core/measures.js";
 import { type Progress, reportProgress, type RunControl } from "../../core/progress.js";
@@ -11,10 +11,12 @@ import { formatCount } from "../../core/text.js";
 import { gaussNewton } from "../../solvers/gauss-newton.js";
 import type { Analysis, Findings, Setup } from "./analysis.js";
 import { choose, requireWindowInCell, resume, revise, USUAL_POINTS } from "./choices.js";
+import { condense } from "./condense.js";
 import { distributionAnalysis, type Grid, spikesOf } from "./distribution.js";
 import { equilibriumAnalysis } from "./equilibrium.js";
 import { Observations } from "./observations.js";
 import { type AucFitSettings, type Noise, usualDistribution } from "./options.js";
+import { serves } from "./resolution.js";
 import type { Choices } from "./result.js";
 import { Separable } from "./separable.js";
 import { speciesAnalysis } from "./species.js";
@@ -22,8 +24,6 @@ import { findingsOf, type Fitted } from "./statistics.js";
 import { cutToWindow } from "./window.js";
 
 const USUAL_RATIO: Fit = { fit: 1.4 };
-/** Rows that were condensed for one frictional ratio serve up to this multiple of it. */
-const SHARPENING = 1.5;
 const MOST_REVISIONS = 4;
 const TRIAL_SCANS = 50;
 
@@ -78,11 +78,27 @@ function requireEnough(
   );
 }
 
+/** Fits condensed rows where it can, and again if the model has become too sharp for them. */
+function minimise(
+  { basis, parameters, resolution, precision }: Analysis,
+  data: Observations,
+  window: number[],
+  control: RunControl,
+): Pick<Fitted, "objective" | "best"> {
+  for (let values = parameters.map(({ start }) => start); ;) {
+    const used = resolution?.(values);
+    const objective = new Separable(basis, used ? condense(data, used) : data);
+    const starts = parameters.map((parameter, k) => ({ ...parameter, start: values[k] }));
+    const best = gaussNewton(objective, starts, { ...control, precision });
+    if (!resolution || !used || serves(used, resolution(best.values), window)) return { objective, best };
+    values = best.values;
+  }
+}
+
 function fitWith(
   space: Workspace,
   { settings, scans, rotor, noise }: Task,
   chosen: Choices,
-  sharpest: number,
   control: RunControl,
 ): Omit<Found, "findings"> & { warnings: string[] } {
   const window = (settings.window ?? chosen.window) as number[];
@@ -110,13 +126,12 @@ function fitWith(
     last.fraction < 1 ? onProgress() : reportProgress({ signal: control.signal }, "", 1);
   const grid = gridFor(settings, chosen);
   const analysis = grid
-    ? distributionAnalysis(setup, grid, data, sharpest, stillBusy)
+    ? distributionAnalysis(setup, grid, data, stillBusy)
     : settings.equilibrium
       ? equilibriumAnalysis(setup, data)
       : speciesAnalysis(setup, data, first, stillBusy);
   requireEnough(data, analysis, settings.equilibrium);
-  const objective = new Separable(analysis.basis, analysis.rows);
-  const best = gaussNewton(objective, analysis.parameters, { onProgress, precision: analysis.precision });
+  const { objective, best } = minimise(analysis, data, window, { onProgress });
   onProgress({ stage: "Fitting", fraction: 1 });
   return { setup, grid, data, chosen, start, analysis, objective, best, warnings: cut.warnings };
 }
@@ -125,25 +140,21 @@ export function search(space: Workspace, task: Task, control: RunControl): Found
   const { settings, scans, rotor } = task;
   reportProgress(control, "Looking at the scans", 0);
   let chosen = choose(settings, scans, rotor);
-  let sharpest = Math.max(1.8, startOf(settings.distribution?.frictionalRatio ?? USUAL_RATIO));
   // Choices are tried out on some of the scans, and the fit to them all starts where that one ended.
   let some = chosen.range && scans.length > 1.5 * TRIAL_SCANS ? thinned(scans, TRIAL_SCANS) : scans;
   for (let revision = 0; ; revision++) {
     const scope = space.scope();
-    const { warnings, ...fitted } = fitWith(scope, { ...task, scans: some }, chosen, sharpest, control);
+    const { warnings, ...fitted } = fitWith(scope, { ...task, scans: some }, chosen, control);
     const [, hasTopSpike] = fitted.grid ? spikesOf(fitted.objective.problem.x.read()) : [];
     const findings = findingsOf(fitted);
-    const { meniscus = 0, frictionalRatio = 1 } = findings.summary;
     const resumed = resume(chosen, settings, findings.summary);
-    const revised =
-      revise(resumed, settings, meniscus, hasTopSpike) ??
-      (frictionalRatio > SHARPENING * sharpest ? resumed : undefined);
+    const revised = revise(resumed, settings, findings.summary.meniscus ?? 0, hasTopSpike);
     if (!revised || revision >= MOST_REVISIONS) {
       if (some === scans)
         return { ...fitted, findings: { ...findings, warnings: [...warnings, ...findings.warnings] } };
       some = scans;
     }
-    [chosen, sharpest] = [revised ?? resumed, Math.max(sharpest, frictionalRatio)];
+    chosen = revised ?? resumed;
     scope.free();
   }
 }

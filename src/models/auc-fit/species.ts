@@ -1,17 +1,26 @@
 // The general inverse problem (Todd and Haschemeyer 1981): any parameters of the Lamm equation, from scans over time.
-import { type Experiment, experimentOf, isIdeal, type Solute } from "../../centrifuge/experiment.js";
+import {
+  type Experiment,
+  experimentOf,
+  type IdealSolute,
+  isIdeal,
+  type Solute,
+} from "../../centrifuge/experiment.js";
 import { type LoadingTable, meanLoading, withinCell } from "../../centrifuge/loading.js";
 import type { MarkedSample } from "../../centrifuge/options.js";
 import { withValues } from "../../core/fit.js";
 import { total } from "../../core/statistics.js";
 import { type Analysis, parametersOf, type Setup } from "./analysis.js";
 import type { Observations, Observed } from "./observations.js";
+import { isSmoothlySolved, resolutionOf } from "./resolution.js";
 import type { FittedSpecies } from "./result.js";
 import { FIXED } from "./separable.js";
 import { Simulator } from "./simulator.js";
 import { boundaryHeight } from "./survey.js";
 
 const REACH = 0.01;
+/** Only more rows than these are worth condensing, in blocks of this share of a boundary's width. */
+const [MANY_ROWS, BLOCK] = [20_000, 0.4];
 
 export function sampleOf({
   buffer,
@@ -99,11 +108,21 @@ export function speciesAnalysis(
   let size = 0;
   const columnOf = isOpen.map((open) => (open && isLinear ? size++ : FIXED));
 
+  const isSmooth =
+    isLinear &&
+    isSmoothlySolved(setup) &&
+    atStart.species.every(({ loading }) => typeof loading === "number");
   const simulator = new Simulator(setup, REACH, onProgress);
   return {
     parameters: parametersOf(marked, setup.window),
     simulator,
-    rows: data,
+    ...(isSmooth &&
+      data.rows > MANY_ROWS && {
+        resolution(values) {
+          const widthAt = resolutionOf(setup, data, experimentAt(values).species as IdealSolute[]);
+          return (radius) => BLOCK * widthAt(radius);
+        },
+      }),
     basis: {
       size,
       parts: ({ take, isWanted = () => true, ...request }) =>

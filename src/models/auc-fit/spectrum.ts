@@ -7,9 +7,11 @@ import { evenlySpaced } from "../../core/interpolate.js";
 import { reportProgress, type RunControl } from "../../core/progress.js";
 import { BoundedQuadratic } from "../../solvers/bounded-quadratic.js";
 import type { Setup } from "./analysis.js";
+import { condense } from "./condense.js";
 import { type Grid, gridOf } from "./distribution.js";
 import type { Observations } from "./observations.js";
-import { condenseFor, experimentWith, type Particle } from "./particles.js";
+import { experimentWith, frontsOf, type Particle } from "./particles.js";
+import { isSmoothlySolved, resolutionOf } from "./resolution.js";
 import type { Spectrum } from "./result.js";
 import { modelOf, projectVisible } from "./separable.js";
 import { type Request, Simulator } from "./simulator.js";
@@ -64,7 +66,9 @@ export function fitSpectrum(
       simulator: new Simulator(setup),
     })),
   );
-  const rows = condenseFor({ ...setup, cell }, data, grid.range, highest);
+  const rows = isSmoothlySolved(setup)
+    ? condense(data, resolutionOf({ ...setup, cell }, data, frontsOf(setup, grid.range, highest)))
+    : data;
   let inUse: InUse[] = [];
   const spare: F64s[] = [];
   for (

@@ -1,7 +1,7 @@
 // Cuts scans to the window, and puts them on one grid of radii where the noise model needs that.
 import { type Scan, scanName } from "../../centrifuge/scan.js";
 import { SiltflowError } from "../../core/errors.js";
-import { evenlySpaced, interpolate } from "../../core/interpolate.js";
+import { evenlySpaced, interpolate, thinned } from "../../core/interpolate.js";
 import { inUnit } from "../../core/presentation.js";
 import { median } from "../../core/statistics.js";
 import type { Observed } from "./observations.js";
@@ -98,28 +98,22 @@ export function cutToWindow(
   });
   if (scans.length === 0) throw outside("No scan has enough points in this.");
 
-  const { radius: common } = scans[0];
-  if (
-    scans.every(
-      ({ radius }) =>
-        radius.length === common.length && radius.every((each, i) => Math.abs(each - common[i]) <= ROUNDING),
-    )
-  ) {
-    scans = scans.map((scan) => ({ ...scan, radius: common }));
-  } else if (needsGrid) {
-    const radius = Float64Array.from(
-      evenlySpaced(
-        window[0],
-        window[1],
-        Math.max(2, Math.round(median(scans.map((scan) => scan.radius.length)))),
-      ),
-    );
-    scans = scans.map((scan) => {
-      const { whole } = scan;
-      const onGrid = (values: ArrayLike<number>): Float64Array =>
-        radius.map((each) => interpolate(whole.radius, values, each));
-      return { ...scan, radius, signal: onGrid(whole.signal), weight: whole.weight && onGrid(whole.weight) };
-    });
-  }
+  const shareRadii = (a: Observed, b: Observed): boolean =>
+    a.radius.length === b.radius.length &&
+    a.radius.every((each, i) => Math.abs(each - b.radius[i]) <= ROUNDING);
+  // Interpolation smooths the noise, so scans keep their own radii if most of them have the same.
+  const usual = thinned(scans, 5).find(
+    (scan) => scans.filter((other) => shareRadii(scan, other)).length > scans.length / 2,
+  );
+  const count = Math.round(median(scans.map(({ radius }) => radius.length)));
+  const radius = usual?.radius ?? Float64Array.from(evenlySpaced(window[0], window[1], count));
+  scans = scans.map((scan) => {
+    if (usual && shareRadii(usual, scan)) return { ...scan, radius };
+    if (!needsGrid) return scan;
+    const { whole } = scan;
+    const onGrid = (values: ArrayLike<number>): Float64Array =>
+      radius.map((each) => interpolate(whole.radius, values, each));
+    return { ...scan, radius, signal: onGrid(whole.signal), weight: whole.weight && onGrid(whole.weight) };
+  });
   return { scans: scans.map(({ whole: _, ...scan }) => scan), warnings };
 }
