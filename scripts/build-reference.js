@@ -22,7 +22,7 @@ function rowsOf(schema, prefix = "") {
     // Every side takes the same keys.
     if (prefix === "boundary.") return name === "xmin" ? rowsOf(key, "boundary.SIDE.") : [];
     if (key.properties && !key.title) return rowsOf(key, `${prefix}${name}.`);
-    if (key.items?.properties) return rowsOf(key.items, `${prefix}${name}[].`);
+    if (key.items?.properties && !key.title) return rowsOf(key.items, `${prefix}${name}[].`);
     const usual = schema.required?.includes(name)
       ? "required"
       : ["string", "number"].includes(typeof key.default)

@@ -105,7 +105,9 @@ function speciesSchema(measures: Measures) {
       .describe("If it differs from the case's."),
     loading: loadingSchema(measures)
       .optional()
-      .describe("The concentration at the start, by mass in any unit. A table is `{ radius, values }`."),
+      .describe(
+        "The concentration at the start, by mass in any unit. A table is `{ radius, values }`. Left out, it is 1 in lamm and fitted in auc-fit, or 0 if there are reactions and another has one.",
+      ),
     ks: pure.optional().describe("Divides s by 1 + ks c, where c is the total concentration."),
     kD: pure.optional().describe("Multiplies D by 1 + kD c."),
     oligomers: z.array(oligomer).readonly().optional(),

@@ -140,7 +140,7 @@ class Search {
         const { min, max } = this.parameters[k];
         const relative = change / this.values[k];
         if (min * max <= 0 || Number.isNaN(min * max)) return 1;
-        return (relative > 0 ? LARGEST_FACTOR - 1 : 1 - 1 / LARGEST_FACTOR) / Math.abs(relative);
+        return (relative > 0 ? Math.log(LARGEST_FACTOR) : 1 - 1 / LARGEST_FACTOR) / Math.abs(relative);
       }),
     );
     return {
@@ -151,9 +151,13 @@ class Search {
 
   /** Takes the step if it lowers the sum of squares. */
   attempt(step: readonly number[]): boolean {
-    const moved = this.parameters.map(({ min, max }, k) =>
-      Math.min(max, Math.max(min, this.values[k] + step[k])),
-    );
+    const moved = this.parameters.map(({ min, max }, k) => {
+      const value = this.values[k];
+      const reachesBound = Math.min(value + step[k] - min, max - value - step[k]) <= 1e-12 * Math.abs(value);
+      // Parameters that keep their signs tend to trade off by power laws, whose valleys are straight in logarithms.
+      const next = min * max > 0 && !reachesBound ? value * Math.exp(step[k] / value) : value + step[k];
+      return Math.min(max, Math.max(min, next));
+    });
     try {
       const sumOfSquares = this.#evaluate(moved, this.#trial, false);
       if (!(sumOfSquares < this.sumOfSquares)) return false;

@@ -80,7 +80,9 @@ function scansSchema(measures: Measures) {
       .readonly()
       .optional()
       .meta({ title: "list of scans" })
-      .describe("As `readScans` returns them. Each needs `time`, `radius` and `signal`."),
+      .describe(
+        "As `readScans` returns them. Each needs `time`, `radius` and `signal`, and `speed` unless `rotor` is given. `omega2t`, `deviation` and `weight` are used if they are there.",
+      ),
     simulate: simulationSchema(measures)
       .optional()
       .meta({ title: "map" })

@@ -120,8 +120,9 @@ export function parameterWarnings(parameters: FitStatistics["parameters"]): stri
   return parameters.flatMap(({ key, value, min, max, standardError }) => {
     if (standardError === null) return `The scans do not determine ${key} apart from the other parameters.`;
     const { text } = describeParameter(key);
-    return value === min || value === max
-      ? `${key} stopped at its ${value === min ? "lower" : "upper"} bound, ${text(value)}, so the model or the bound is wrong.`
+    const bound = [min, max].find((each) => each !== null && Math.abs(value - each) <= 0.05 * standardError);
+    return typeof bound === "number"
+      ? `${key} stopped at its ${bound === min ? "lower" : "upper"} bound, ${text(bound)}, so the model or the bound is wrong.`
       : [];
   });
 }
