@@ -18,7 +18,7 @@ export function measure(command, ...args) {
   // A shell's child starts with a fresh record of peak memory. Ours would inherit this process's.
   const { status, stdout, stderr } = spawnSync("sh", ["-c", '"$@"; exit $?', "sh", command, ...args], {
     encoding: "utf8",
-    env: { ...process.env, OMP_NUM_THREADS: "1", OPENBLAS_NUM_THREADS: "1" },
+    env: { ...process.env, OMP_NUM_THREADS: "1", OMP_THREAD_LIMIT: "1", OPENBLAS_NUM_THREADS: "1" },
   });
   if (status !== 0) stop(`${command} failed:\n${stderr}`);
   return JSON.parse(stdout.trim().split("\n").at(-1));

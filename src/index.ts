@@ -14,6 +14,7 @@ export { units } from "./core/units.js";
 export { type DeckInspection, inspectDeck } from "./formats/deck/inspect.js";
 export { type DeckRock, readRock, type RockSelection } from "./formats/deck/rock.js";
 export type { FileContents, Files } from "./formats/files.js";
+export { readMatrixMarket, readMatrixMarketVector, writeMatrixMarket } from "./formats/matrix-market.js";
 export { readScans } from "./formats/scans/folder.js";
 export { inspectScans, type ScanInspection } from "./formats/scans/inspect.js";
 export { writeOpenAuc } from "./formats/scans/open-auc.js";
@@ -36,6 +37,13 @@ export type { LammOptions } from "./models/lamm/options.js";
 export type { LammEquilibrium, LammProfile, LammResult } from "./models/lamm/result.js";
 export type { UpscaleOptions } from "./models/upscale/options.js";
 export { upscale, type UpscaleResult } from "./models/upscale/upscale.js";
+export {
+  type DirectSolution,
+  type DirectSolver,
+  directSolver,
+  type DirectSolverOptions,
+  sparseOrdering,
+} from "./solvers/direct/direct-solver.js";
 export { leastSquares, type LeastSquaresFit, type LeastSquaresOptions } from "./solvers/least-squares.js";
 export {
   type LinearSolution,
@@ -44,5 +52,6 @@ export {
   type LinearSolverOptions,
   solveSparse,
 } from "./solvers/linear-solver.js";
+export { newton, type NewtonOptions, type NewtonSolution } from "./solvers/newton.js";
 export { type SparseMatrix, sparseMatrix, type Triplets } from "./solvers/sparse-matrix.js";
 export { solveTridiagonal, type TridiagonalSystems } from "./solvers/tridiagonal.js";

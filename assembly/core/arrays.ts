@@ -36,6 +36,21 @@ export class F64s {
     return v128.load64_lane(base + (j << 3), v128.load64_zero(base + (i << 3)), 1);
   }
 
+
+  @inline
+  scatter(i: i32, j: i32, value: v128): void {
+    v128.store64_lane(changetype<usize>(this) + (i << 3), value, 0);
+    v128.store64_lane(changetype<usize>(this) + (j << 3), value, 1);
+  }
+
+
+  @inline
+  swap(i: i32, j: i32): void {
+    const kept = this[i];
+    this[i] = this[j];
+    this[j] = kept;
+  }
+
   /** The same memory, starting at entry i. */
   @inline
   from(i: i32): F64s {
@@ -58,6 +73,20 @@ export class I32s {
   @operator("[]=")
   set(i: i32, value: i32): void {
     store<i32>(changetype<usize>(this) + (i << 2), value);
+  }
+
+
+  @inline
+  swap(i: i32, j: i32): void {
+    const kept = this[i];
+    this[i] = this[j];
+    this[j] = kept;
+  }
+
+
+  @inline
+  from(i: i32): I32s {
+    return changetype<I32s>(changetype<usize>(this) + (i << 2));
   }
 }
 

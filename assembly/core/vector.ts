@@ -1,5 +1,5 @@
 // Primitives on the first n entries of vectors. An output may be one of the inputs.
-import { F64s } from "./arrays";
+import { F64s, I32s } from "./arrays";
 import { add, addProduct, both, div, maxLane, mul, sub, sumLanes } from "./lanes";
 
 export function dot(n: i32, x: F64s, y: F64s): f64 {
@@ -112,4 +112,10 @@ export function indicate(n: i32, x: F64s, out: F64s): void {
 export function raiseTo(n: i32, lowest: f64, x: F64s): void {
   for (let i = 0; i + 1 < n; i += 2) x.setPair(i, f64x2.pmax(x.pair(i), both(lowest)));
   if (n & 1 && x[n - 1] < lowest) x[n - 1] = lowest;
+}
+
+/** out[i] = x[indices[i]] */
+export function gather(n: i32, indices: I32s, x: F64s, out: F64s): void {
+  for (let i = 0; i + 1 < n; i += 2) out.setPair(i, x.gather(indices[i], indices[i + 1]));
+  if (n & 1) out[n - 1] = x[indices[n - 1]];
 }

@@ -27,6 +27,22 @@ export function csrProduct(matrix: Csr, x: F64s, y: F64s): void {
   }
 }
 
+/** Whether the rows follow each other through all `entries`, each with ascending columns that are in range. */
+export function csrIsTidy(matrix: Csr, entries: i32): bool {
+  const rowStart = matrix.rowStart;
+  for (let row = 0; row < matrix.size; row++) {
+    const end = rowStart[row + 1];
+    if (end < rowStart[row] || end > entries || rowStart[0] != 0) return false;
+    let previous = -1;
+    for (let entry = rowStart[row]; entry < end; entry++) {
+      if (matrix.column[entry] <= previous) return false;
+      previous = matrix.column[entry];
+    }
+    if (previous >= matrix.size) return false;
+  }
+  return rowStart[matrix.size] == entries;
+}
+
 /** The position of (row, wanted) among the entries, or -1. */
 function findEntry(matrix: Csr, row: i32, wanted: i32): i32 {
   let low = matrix.rowStart[row];
@@ -52,13 +68,48 @@ export function csrDiagonal(matrix: Csr, position: I32s, diagonal: F64s): void {
 
 /** Whether the matrix equals its transpose, but for rounding in how it was assembled. */
 export function csrIsSymmetric(matrix: Csr, diagonal: F64s): bool {
+  const value = matrix.value;
   for (let row = 0; row < matrix.size; row++) {
-    for (let entry = matrix.rowStart[row]; entry < matrix.rowStart[row + 1]; entry++) {
+    for (let entry = matrix.rowStart[row], end = matrix.rowStart[row + 1]; entry < end; entry++) {
       const column = matrix.column[entry];
+      if (column == row) continue;
       const mirror = findEntry(matrix, column, row);
-      const difference = matrix.value[entry] - (mirror < 0 ? 0 : matrix.value[mirror]);
-      if (abs(difference) > 1e-13 * sqrt(abs(diagonal[row])) * sqrt(abs(diagonal[column]))) return false;
+      const difference = value[entry] - (mirror < 0 ? 0 : value[mirror]);
+      if (difference == 0) continue;
+      // A saddle point's diagonal has zeros, so the entry itself is a measure too.
+      const scale = max(abs(value[entry]), sqrt(abs(diagonal[row])) * sqrt(abs(diagonal[column])));
+      if (abs(difference) > 1e-13 * scale) return false;
     }
+  }
+  return true;
+}
+
+/** Whether every stored entry has its mirror image stored too. `next` is work. */
+export function csrPatternIsSymmetric(matrix: Csr, next: I32s): bool {
+  const rowStart = matrix.rowStart;
+  const column = matrix.column;
+  for (let row = 0; row < matrix.size; row++) next[row] = rowStart[row];
+  // A row's entries are met in order from the other side, as the rows are passed.
+  for (let row = 0; row < matrix.size; row++) {
+    for (let entry = rowStart[row], end = rowStart[row + 1]; entry < end; entry++) {
+      const other = column[entry];
+      if (next[other] == rowStart[other + 1] || column[next[other]] != row) return false;
+      next[other] += 1;
+    }
+  }
+  return true;
+}
+
+/** Gives `target` the values of `source`, and zeros elsewhere. Returns false if it lacks one of the entries. */
+export function csrCopyInto(source: Csr, target: Csr): bool {
+  for (let row = 0; row < source.size; row++) {
+    let taken = source.rowStart[row];
+    const end = source.rowStart[row + 1];
+    for (let entry = target.rowStart[row]; entry < target.rowStart[row + 1]; entry++) {
+      const isGiven = taken < end && source.column[taken] == target.column[entry];
+      target.value[entry] = isGiven ? source.value[taken++] : 0;
+    }
+    if (taken < end) return false;
   }
   return true;
 }

@@ -2,7 +2,7 @@ import { SiltflowError } from "./errors.js";
 import { formatCount, formatNumber } from "./text.js";
 
 /** A Wasm instance addresses 4 GiB; the rest is left for the gaps between blocks. */
-const USABLE_BYTES = 3.6e9;
+export const USABLE_BYTES = 3.6e9;
 
 /** Refuses a problem that will not fit, before any of its memory is taken. */
 export function requireMemory(cells: number, bytesPerCell: number, key: string): void {

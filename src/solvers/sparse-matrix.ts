@@ -65,10 +65,10 @@ export function loadVector(space: Workspace, key: string, values: ArrayLike<numb
   return target;
 }
 
-/** The row of every entry, or undefined if the rows are already in order with no repeats. */
-function rowsIfUnordered({ size, rowStart, columns }: SparseMatrix): Int32Array | undefined {
+/** The row of every entry. */
+function rowsOf({ size, rowStart, columns }: SparseMatrix): Int32Array {
   requireIndices("rowStart", rowStart, size + 1, columns.length + 1);
-  let isOrdered = true;
+  const rows = new Int32Array(columns.length);
   for (let row = 0; row < size; row++) {
     if (rowStart[row + 1] < rowStart[row] || rowStart[0] !== 0 || rowStart[size] !== columns.length) {
       throw new SiltflowError(
@@ -77,13 +77,33 @@ function rowsIfUnordered({ size, rowStart, columns }: SparseMatrix): Int32Array 
         { key: "rowStart" },
       );
     }
-    for (let entry = rowStart[row] + 1; entry < rowStart[row + 1]; entry++)
-      isOrdered &&= columns[entry] > columns[entry - 1];
+    rows.fill(row, rowStart[row], rowStart[row + 1]);
   }
-  if (isOrdered) return undefined;
-  const rows = new Int32Array(columns.length);
-  for (let row = 0; row < size; row++) rows.fill(row, rowStart[row], rowStart[row + 1]);
   return rows;
+}
+
+/** Takes compressed rows as they are, if they are in order and have no repeats. */
+function adopt(space: Workspace, { size, rowStart, columns }: SparseMatrix, target: LoadedMatrix): boolean {
+  const copy = (key: string, list: ArrayLike<number>, into: I32s, limit: number): void => {
+    // Copying would round anything but whole numbers unnoticed.
+    if (list instanceof Int32Array) requireLength(key, list, into.length);
+    else requireIndices(key, list, into.length, limit);
+    into.write(list);
+  };
+  copy("columns", columns, target.column, size);
+  copy("rowStart", rowStart, target.rowStart, columns.length + 1);
+  return space.kernels.csrIsTidy(target.record, columns.length) === 1;
+}
+
+/** Room for a matrix, with its values 0, for a kernel to fill. */
+export function emptyMatrix(space: Workspace, size: number, entries: number): LoadedMatrix {
+  const arrays = {
+    size,
+    rowStart: space.i32(size + 1),
+    column: space.i32(entries, "unset"),
+    value: space.f64(entries),
+  };
+  return { ...arrays, record: space.record("Csr", arrays) };
 }
 
 function assemble(scope: Workspace, { size, rows, columns, values }: Triplets, target: LoadedMatrix): void {
@@ -117,24 +137,15 @@ export function loadMatrix(space: Workspace, matrix: SparseMatrix | Triplets): L
     });
   }
   requireLength("values", values);
-  requireIndices("columns", columns, values.length, size);
-  const arrays = {
-    size,
-    rowStart: space.i32(size + 1),
-    column: space.i32(values.length),
-    value: space.f64(values.length),
-  };
-  const loaded = { ...arrays, record: space.record("Csr", arrays) };
-
-  const rows = "rows" in matrix ? matrix.rows : rowsIfUnordered(matrix);
-  if (rows) {
-    requireIndices("rows", rows, values.length, size);
-    space.scratch((scope) => assemble(scope, { size, rows, columns, values }, loaded));
-  } else {
-    loaded.rowStart.write((matrix as SparseMatrix).rowStart);
-    loaded.column.write(columns);
+  const loaded = emptyMatrix(space, size, values.length);
+  if (!("rows" in matrix) && adopt(space, matrix, loaded)) {
     loadVector(space, "values", values, loaded.value);
+    return loaded;
   }
+  requireIndices("columns", columns, values.length, size);
+  const rows = "rows" in matrix ? matrix.rows : rowsOf(matrix);
+  requireIndices("rows", rows, values.length, size);
+  space.scratch((scope) => assemble(scope, { size, rows, columns, values }, loaded));
   return loaded;
 }
 
