@@ -6,12 +6,13 @@ const LAYERS = [
   ["node"],
   ["cases", "verify", "report"],
   ["models", "formats"],
-  ["volumes", "centrifuge"],
+  ["volumes", "elements", "centrifuge"],
   ["solvers", "mesh"],
   ["core"],
 ];
 
-function importRules(folder, above) {
+/** `depth` is how many folders down from `folder` the files are. */
+function importRules(folder, above, depth = 1) {
   const patterns = [
     {
       regex: `^(\\.\\./)+(${above.join("|")})/`,
@@ -20,11 +21,11 @@ function importRules(folder, above) {
     { regex: "^node:", message: "Only src/node may use Node's modules." },
     { regex: "bindings/(?!workspace)|#wasm", message: "Reach Wasm through bindings/workspace.js." },
     ...(folder === "models"
-      ? [{ regex: "^\\.\\./[^.]|/models/", message: "What two models need moves down a layer." }]
+      ? [{ regex: `^(\\.\\./){${depth}}[^.]|/models/`, message: "What two models need moves down a layer." }]
       : []),
   ];
   return {
-    files: [`src/${folder}/**`],
+    files: [`src/${folder}/${depth > 1 ? "*/*/*" : "**"}`],
     rules: {
       "no-restricted-imports": ["error", { patterns }],
       "no-restricted-globals": ["error", "process", "Buffer"],
@@ -53,6 +54,7 @@ export default ts.config(
   ...LAYERS.slice(1).flatMap((folders, index) =>
     folders.map((folder) => importRules(folder, LAYERS.slice(0, index + 1).flat())),
   ),
+  importRules("models", LAYERS.slice(0, 2).flat(), 2),
   { files: ["assembly/**/*.ts"], processor: withoutDecorators, rules: { eqeqeq: "off" } },
   {
     files: ["**/*.js"],
@@ -63,6 +65,7 @@ export default ts.config(
         URL: "readonly",
         Buffer: "readonly",
         AbortController: "readonly",
+        structuredClone: "readonly",
       },
     },
   },

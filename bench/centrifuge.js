@@ -3,7 +3,7 @@ import { bestOf, buildPeer, dataPath, here, measure, measureCommand, report } fr
 
 export function centrifuge() {
   const [scans, igg] = ["auc/igg-velocity", "../cases/igg.yaml"].map(dataPath);
-  const peer = buildPeer("lamm", "gcc", ["-O3", "-lm"], "gcc");
+  const peer = buildPeer("lamm.c", "gcc", ["-O3", "-lm"], "gcc");
   const best = bestOf({
     ...(peer && { "scalar C": () => measure(peer) }),
     basis: () => measure(process.execPath, here("lamm-basis.js")),

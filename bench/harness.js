@@ -40,14 +40,14 @@ export function measureCommand(...args) {
 }
 
 /** Compiles a peer and returns its path, or says what to install and returns nothing. */
-export function buildPeer(name, compiler, flags, packages) {
-  const peer = join(build, name);
-  const { status, stderr } = spawnSync(compiler, [here(`${name}.c`), ...flags, "-o", peer], {
+export function buildPeer(source, compiler, flags, packages) {
+  const peer = join(build, source.split(".")[0]);
+  const { status, stderr } = spawnSync(compiler, [here(source), ...flags, "-o", peer], {
     encoding: "utf8",
   });
   if (status === 0) return peer;
   console.error(
-    `${stderr ?? ""}${name}.c did not build, so nothing is compared with it. On Debian or Ubuntu: sudo apt-get install ${packages}\n`,
+    `${stderr ?? ""}${source} did not build, so nothing is compared with it. On Debian or Ubuntu: sudo apt-get install ${packages}\n`,
   );
 }
 
@@ -57,10 +57,10 @@ export function dataPath(name) {
   return path;
 }
 
-export function bestOf(jobs) {
+export function bestOf(jobs, rounds = ROUNDS) {
   const best = {};
-  for (let round = 1; round <= ROUNDS; round++) {
-    console.error(`Round ${round} of ${ROUNDS}`);
+  for (let round = 1; round <= rounds; round++) {
+    console.error(`Round ${round} of ${rounds}`);
     for (const [name, job] of Object.entries(jobs)) {
       const run = job();
       if (!best[name] || run.seconds < best[name].seconds) best[name] = run;
@@ -79,7 +79,8 @@ export function report(best, targets) {
         {
           "CPU s": rounded(seconds),
           ...(bytes && { MB: rounded(bytes / 1e6) }),
-          ...(iterations && { iterations, residual: rounded(residual) }),
+          ...(iterations && { iterations }),
+          ...(residual && { residual: rounded(residual) }),
         },
       ]),
     ),

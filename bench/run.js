@@ -2,10 +2,12 @@
 import { mkdirSync, rmSync } from "node:fs";
 import { cpus } from "node:os";
 import { centrifuge } from "./centrifuge.js";
+import { direct } from "./direct.js";
+import { forchheimer, nonlinearMultigrid } from "./forchheimer.js";
 import { build } from "./harness.js";
 import { upscale } from "./upscale.js";
 
-const BENCHMARKS = { upscale, centrifuge };
+const BENCHMARKS = { upscale, centrifuge, direct, forchheimer, "nonlinear-multigrid": nonlinearMultigrid };
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 if (!names.every((name) => Object.hasOwn(BENCHMARKS, name))) {
   console.error(`The benchmarks are ${Object.keys(BENCHMARKS).join(", ")}.`);

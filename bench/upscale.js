@@ -20,7 +20,7 @@ function saveBlock({ domain, rock }, cells) {
 
 export function upscale() {
   const deck = dataPath("reservoir/spe10-model2/SPE10_MODEL2.DATA");
-  const peer = buildPeer("hypre", "mpicc", ["-O2", "-I/usr/include/hypre", "-lHYPRE"], "libhypre-dev gcc");
+  const peer = buildPeer("hypre.c", "mpicc", ["-O2", "-I/usr/include/hypre", "-lHYPRE"], "libhypre-dev gcc");
   const model = loadRock(deck);
   // The small block is a column through all the layers, so it has the same mix of rock.
   const [whole, small] = [

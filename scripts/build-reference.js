@@ -10,6 +10,7 @@ function typeOf(schema) {
   if (schema.title) return schema.title;
   if (schema.enum || "const" in schema)
     return (schema.enum ?? [schema.const]).map((choice) => `\`${choice}\``).join(", ");
+  if (schema.additionalProperties?.title) return `for each name, a ${schema.additionalProperties.title}`;
   if (schema.items) return `list of ${typeOf(schema.items).replace("list of", "lists of")}`;
   return (schema.anyOf?.map(typeOf) ?? [schema.type].flat().map((type) => TYPE_NAMES[type] ?? type)).join(
     " or ",
@@ -19,8 +20,8 @@ function typeOf(schema) {
 function rowsOf(schema, prefix = "") {
   return Object.entries(schema.properties).flatMap(([name, key]) => {
     if (prefix === "" && name === "model") return "| `model` | its name | required | |";
-    // Every side takes the same keys.
-    if (prefix === "boundary.") return name === "xmin" ? rowsOf(key, "boundary.SIDE.") : [];
+    if (key.additionalProperties?.properties && !key.title)
+      return rowsOf(key.additionalProperties, `${prefix}${name}.NAME.`);
     if (key.properties && !key.title) return rowsOf(key, `${prefix}${name}.`);
     if (key.items?.properties && !key.title) return rowsOf(key.items, `${prefix}${name}[].`);
     const usual = schema.required?.includes(name)

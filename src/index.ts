@@ -15,11 +15,18 @@ export { type DeckInspection, inspectDeck } from "./formats/deck/inspect.js";
 export { type DeckRock, readRock, type RockSelection } from "./formats/deck/rock.js";
 export type { FileContents, Files } from "./formats/files.js";
 export { readMatrixMarket, readMatrixMarketVector, writeMatrixMarket } from "./formats/matrix-market.js";
+export { inspectMesh, type MeshInspection } from "./formats/mesh/inspect.js";
+export { readMesh } from "./formats/mesh/read.js";
 export { readScans } from "./formats/scans/folder.js";
 export { inspectScans, type ScanInspection } from "./formats/scans/inspect.js";
 export { writeOpenAuc } from "./formats/scans/open-auc.js";
 export { type DomainOptions, grid } from "./mesh/domain.js";
 export type { Grid, SideName } from "./mesh/grid.js";
+export type { Mesh } from "./mesh/mesh.js";
+export { mesh } from "./mesh/mesh-domain.js";
+export type { MeshOptions } from "./mesh/mesh-options.js";
+export type { Prisms } from "./mesh/prisms.js";
+export { refineMesh } from "./mesh/refine.js";
 export { aucFit } from "./models/auc-fit/auc-fit.js";
 export type { AucFitOptions } from "./models/auc-fit/options.js";
 export type {

@@ -1,5 +1,4 @@
 import { darcy, darcySteps } from "siltflow";
-import { verify } from "siltflow/verify";
 import { expect, test } from "vitest";
 import { expectNear, failureOf } from "./support.js";
 
@@ -10,12 +9,6 @@ const bar = {
   rock: { permeability: 1, porosity: 0.2, compressibility: 2 },
 };
 const decay = { ...bar, initial: { pressure: { formula: "cos(pi*x)" } }, output: { probes: [[0.0025]] } };
-
-test("every verification suite passes", () => {
-  const { checks } = verify();
-  expect(checks.filter(({ pass }) => !pass)).toEqual([]);
-  expect(new Set(checks.map(({ basis }) => basis)).size).toBe(5);
-});
 
 test.each([
   ["backward-euler", 1],

@@ -99,4 +99,10 @@ export class F64List {
   get(i: i32): F64s {
     return load<F64s>(changetype<usize>(this) + (i << 2));
   }
+
+
+  @inline
+  from(i: i32): F64List {
+    return changetype<F64List>(changetype<usize>(this) + (i << 2));
+  }
 }

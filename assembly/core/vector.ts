@@ -119,3 +119,34 @@ export function gather(n: i32, indices: I32s, x: F64s, out: F64s): void {
   for (let i = 0; i + 1 < n; i += 2) out.setPair(i, x.gather(indices[i], indices[i + 1]));
   if (n & 1) out[n - 1] = x[indices[n - 1]];
 }
+
+/** out[indices[i]] = x[i] */
+export function scatter(n: i32, indices: I32s, x: F64s, out: F64s): void {
+  for (let i = 0; i < n; i++) out[indices[i]] = x[i];
+}
+
+/** out += a x y, entry by entry. */
+export function addProducts(n: i32, a: f64, x: F64s, y: F64s, out: F64s): void {
+  const factor = both(a);
+  for (let i = 0; i + 1 < n; i += 2)
+    out.setPair(i, addProduct(out.pair(i), mul(factor, x.pair(i)), y.pair(i)));
+  if (n & 1) out[n - 1] += a * x[n - 1] * y[n - 1];
+}
+
+/** The sum of weight x y. */
+export function weightedDot(n: i32, weight: F64s, x: F64s, y: F64s): f64 {
+  let total = both(0);
+  for (let i = 0; i + 1 < n; i += 2) total = addProduct(total, mul(weight.pair(i), x.pair(i)), y.pair(i));
+  return sumLanes(total) + (n & 1 ? weight[n - 1] * x[n - 1] * y[n - 1] : 0);
+}
+
+/** out = a x + b */
+export function scaleAndShift(n: i32, a: f64, x: F64s, b: f64, out: F64s): void {
+  for (let i = 0; i + 1 < n; i += 2) out.setPair(i, addProduct(both(b), both(a), x.pair(i)));
+  if (n & 1) out[n - 1] = b + a * x[n - 1];
+}
+
+export function squareRoots(n: i32, x: F64s): void {
+  for (let i = 0; i + 1 < n; i += 2) x.setPair(i, f64x2.sqrt(x.pair(i)));
+  if (n & 1) x[n - 1] = sqrt(x[n - 1]);
+}

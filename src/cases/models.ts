@@ -6,7 +6,7 @@ import type { RunControl } from "../core/progress.js";
 import type { Result } from "../core/result.js";
 import { missingKey } from "../core/schema.js";
 import { quote, suggest } from "../core/text.js";
-import type { Grid } from "../mesh/grid.js";
+import type { Cells } from "../mesh/mesh-domain.js";
 import { aucFit } from "../models/auc-fit/auc-fit.js";
 import { aucFitSchema } from "../models/auc-fit/options.js";
 import { caseValuesOf, presentAucFit } from "../models/auc-fit/present.js";
@@ -25,13 +25,15 @@ export interface Model {
   schema(measures: Measures): z.ZodObject;
   /** Takes what its schema returns. */
   run(options: never, control: RunControl): Result;
-  present(result: never): Presentation<Grid>;
+  present(result: never): Presentation<Cells>;
+  /** Whether its domain may be a mesh. */
+  takesMesh?: boolean;
   /** What the run chose for itself, by dotted path, to be written into the saved case. */
   caseValues?(result: never): Record<string, unknown>;
 }
 
 export const MODELS = {
-  darcy: { schema: darcySchema, run: darcy, present: presentDarcy },
+  darcy: { schema: darcySchema, run: darcy, present: presentDarcy, takesMesh: true },
   upscale: { schema: upscaleSchema, run: upscale, present: presentUpscale },
   lamm: { schema: lammSchema, run: lamm, present: presentLamm },
   "auc-fit": { schema: aucFitSchema, run: aucFit, present: presentAucFit, caseValues: caseValuesOf },
@@ -48,6 +50,6 @@ export function modelNamed(name: unknown): Model {
   throw new SiltflowError("bad-value", `There is no model ${quote(name)}.`, { key: "model", hint });
 }
 
-export function present(result: ModelResult): Presentation<Grid> {
+export function present(result: ModelResult): Presentation<Cells> {
   return modelNamed(result.model).present(result as never);
 }

@@ -10,6 +10,7 @@ import { renderPage } from "../report/page.js";
 import { caseSchema } from "./case-schema.js";
 import { withDeck } from "./deck-domain.js";
 import { CaseDocument } from "./document.js";
+import { withMesh } from "./mesh-domain.js";
 import { modelNamed, type ModelResult, present } from "./models.js";
 import { withScans } from "./scan-folder.js";
 
@@ -56,7 +57,7 @@ function solve(source: CaseDocument, files: Files, control: RunControl): CaseRun
   const model = modelNamed(data.model);
   const checked = parseOptions(caseSchema(String(data.model), model, data.units !== undefined), data);
   const { siltflow, model: name, title, units: _units, $schema: _schema, ...settings } = checked;
-  const deck = withDeck(settings, source.file, files);
+  const deck = withDeck(withMesh(settings, model.takesMesh === true, source.file, files), source.file, files);
   const scans = withScans(deck.options, source.file, files);
   const result = model.run(scans.options as never, control) as ModelResult;
   result.warnings.unshift(...deck.warnings, ...scans.warnings);

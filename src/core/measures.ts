@@ -1,10 +1,10 @@
 // Options that carry units: single quantities, lists of them, and fields that vary in space and time.
 import type * as z from "zod";
-import { locating, SiltflowError } from "./errors.js";
+import { locating, SiltflowError, within } from "./errors.js";
 import type { Fit } from "./fit.js";
 import { type Kind, missingUnit, parseQuantity, unitOf } from "./quantities.js";
 import { isList, isMap, type JsonSchema, leaf, missingKey, requireKnownKeys } from "./schema.js";
-import { quote } from "./text.js";
+import { nearest, quote } from "./text.js";
 
 /** A number in SI, or text with its unit such as "500 mD". */
 export type Quantity = number | string;
@@ -18,16 +18,21 @@ export interface FieldFormula {
   unit?: string;
 }
 
-/** A coefficient: one value, a value for each cell (x fastest), a formula or a function. */
+/** A coefficient: one value, a value for each cell (x fastest), a formula, a function, or on a mesh one for each region. */
 export type Field =
   | Quantity
   | ArrayLike<Quantity | boolean>
   | { values: ArrayLike<number>; unit?: string }
   | FieldFormula
-  | FieldFunction;
+  | FieldFunction
+  | { [region: string]: Field };
+
+export interface ByRegion {
+  regions: Record<string, ResolvedField>;
+}
 
 /** A field whose numbers are in SI. */
-export type ResolvedField = number | Float64Array | FieldFormula | FieldFunction;
+export type ResolvedField = number | Float64Array | FieldFormula | FieldFunction | ByRegion;
 
 export const AXIS_NAMES = ["x", "y", "z", "r"] as const;
 export type AxisName = (typeof AXIS_NAMES)[number];
@@ -35,6 +40,25 @@ export type ByAxis<Value> = Partial<Record<AxisName, Value>>;
 
 export function isByAxis(value: unknown): value is ByAxis<unknown> {
   return isMap(value) && AXIS_NAMES.some((axis) => axis in value);
+}
+
+export const TENSOR_NAMES = ["xx", "yy", "zz", "xy", "xz", "yz"] as const;
+/** A symmetric tensor. What is left out off its diagonal is 0. */
+export type Tensor<Value> = Partial<Record<(typeof TENSOR_NAMES)[number], Value>>;
+
+export function isTensor(value: unknown): value is Tensor<unknown> {
+  return isMap(value) && TENSOR_NAMES.some((part) => part in value);
+}
+
+const FIELD_KEYS = ["formula", "values", "unit"];
+
+/** The values under each name, if this is a map of regions: bare, or under `regions` as any name can be. */
+function regionsOf(value: unknown): Record<string, unknown> | undefined {
+  if (!isMap(value) || Object.keys(value).length === 0) return undefined;
+  if (isMap(value.regions) && Object.keys(value).length === 1) return value.regions;
+  return [...FIELD_KEYS, "fit"].some((key) => key in value) || isByAxis(value) || isTensor(value)
+    ? undefined
+    : value;
 }
 
 const NUMBER_OR_TEXT = { type: ["number", "string"] };
@@ -50,8 +74,14 @@ const FIELD_FORMS: JsonSchema[] = [
   { type: "array", items: { type: ["number", "string", "boolean"] } },
   FORMULA_FORM,
   closedMap({ values: { type: "array", items: { type: "number" } }, unit: { type: "string" } }, "values"),
+  {
+    type: "object",
+    propertyNames: { not: { enum: [...FIELD_KEYS, "fit", ...AXIS_NAMES, ...TENSOR_NAMES] } },
+  },
 ];
-const BY_AXIS_FORM = closedMap(Object.fromEntries(AXIS_NAMES.map((axis) => [axis, { anyOf: FIELD_FORMS }])));
+const formBy = (parts: readonly string[]): JsonSchema =>
+  closedMap(Object.fromEntries(parts.map((part) => [part, { anyOf: FIELD_FORMS }])));
+const BY_AXIS_FORM = formBy(AXIS_NAMES);
 
 /** Declares options with units. The API reads a bare number as SI; a case file does so only if it says `units: si`. */
 export class Measures {
@@ -116,6 +146,53 @@ export class Measures {
     return leaf(json, (value) => (isByAxis(value) ? this.#byAxis(value, kind) : this.#field(value, kind)));
   }
 
+  /** That, or a symmetric tensor. Each region may have any of them. */
+  tensorField(kind: Kind): z.ZodType<ResolvedField | ByAxis<ResolvedField> | Tensor<ResolvedField>, Field> {
+    const forms = [...FIELD_FORMS, BY_AXIS_FORM, formBy(TENSOR_NAMES)];
+    return leaf(
+      { anyOf: forms, title: `field of ${kind.name}, or one by axis or by pair of axes` },
+      (value) => {
+        if (isTensor(value)) return this.#byAxis(value, kind, TENSOR_NAMES);
+        if (isByAxis(value)) return this.#byAxis(value, kind);
+        const regions = Object.entries(regionsOf(value) ?? {});
+        return regions.some(([, own]) => isByAxis(own) || isTensor(own))
+          ? this.#tensorOfRegions(regions, kind)
+          : this.#field(value, kind);
+      },
+    );
+  }
+
+  #tensorOfRegions(regions: [string, unknown][], kind: Kind): Tensor<ResolvedField> {
+    const read = regions.map(
+      ([name, own]): [string, Record<string, ResolvedField | undefined> | ResolvedField[]] =>
+        within(name, () => {
+          if (isTensor(own)) return [name, this.#byAxis(own, kind, TENSOR_NAMES)];
+          if (!isByAxis(own)) return [name, [this.#field(own, kind)]];
+          return [
+            name,
+            Object.fromEntries(
+              Object.entries(this.#byAxis(own, kind)).map(([axis, field]) => [axis + axis, field]),
+            ),
+          ];
+        }),
+    );
+    const parts = new Set(read.flatMap(([, own]) => (Array.isArray(own) ? [] : Object.keys(own))));
+    const byRegion = (part: string): ByRegion["regions"] =>
+      Object.fromEntries(
+        read.map(([name, own]) => {
+          const field =
+            part[0] !== part[1]
+              ? ((own as Tensor<ResolvedField>)[part as "xy"] ?? 0)
+              : Array.isArray(own)
+                ? own[0]
+                : own[part];
+          if (field === undefined) throw missingKey(`${name}.${part}`);
+          return [name, field];
+        }),
+      );
+    return Object.fromEntries([...parts].map((part) => [part, { regions: byRegion(part) }]));
+  }
+
   #quantity(value: unknown, kind: Kind, sign?: "positive"): number {
     if (typeof value === "number" && !this.bareIsSI && kind.si !== "") throw missingUnit(value, kind);
     const si = typeof value === "string" ? parseQuantity(value, kind, this.bareIsSI) : value;
@@ -142,13 +219,13 @@ export class Measures {
     );
   }
 
-  #byAxis(value: unknown, kind: Kind): ByAxis<ResolvedField> {
+  #byAxis(value: unknown, kind: Kind, names: readonly string[] = AXIS_NAMES): Record<string, ResolvedField> {
     if (!isMap(value))
       throw new SiltflowError(
         "bad-value",
         `This must be a map such as { x: ..., y: ... }, not ${quote(value)}.`,
       );
-    requireKnownKeys(value, AXIS_NAMES);
+    requireKnownKeys(value, names);
     const given = Object.entries(value).filter(([, field]) => field !== undefined);
     return Object.fromEntries(
       given.map(([axis, field]) => [axis, locating({ key: axis }, () => this.#field(field, kind))]),
@@ -161,8 +238,11 @@ export class Measures {
     if (value instanceof Float64Array) return value;
     if (isList(value)) return Float64Array.from(value, (entry, index) => this.#entry(entry, index, kind));
     if (!isMap(value)) return this.#quantity(value, kind);
+    const regions = regionsOf(value);
+    if (regions)
+      return { regions: Object.fromEntries(Object.entries(regions).map((each) => this.#region(each, kind))) };
 
-    requireKnownKeys(value, "values" in value ? ["values", "unit"] : ["formula", "values", "unit"]);
+    requireKnownKeys(value, "values" in value ? ["values", "unit"] : FIELD_KEYS);
     const unit = value.unit === undefined ? undefined : String(value.unit);
     const { factor, offset = 0 } = locating({ key: "unit" }, () => unitOf(unit ?? kind.si, kind));
     if (typeof value.formula === "string" || typeof value.formula === "number") {
@@ -175,6 +255,16 @@ export class Measures {
     return Float64Array.from(value.values, (entry) =>
       typeof entry === "number" ? entry * factor + offset : NaN,
     );
+  }
+
+  #region([name, value]: [string, unknown], kind: Kind): [string, ResolvedField] {
+    try {
+      return [name, within(name, () => this.#field(value, kind))];
+    } catch (error) {
+      // A misspelt key is the likelier cause.
+      if (nearest(name, FIELD_KEYS)) requireKnownKeys({ [name]: value }, FIELD_KEYS);
+      throw error;
+    }
   }
 
   #entry(entry: unknown, index: number, kind: Kind): number {

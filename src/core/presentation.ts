@@ -56,12 +56,15 @@ export interface RangePlot {
   rows: { label: string; value: number; low: number; high: number }[];
 }
 
-/** A value for each cell of the grid: curves in 1D, a map in 2D and slices in 3D. */
+/** A value for each cell of the grid or mesh: curves in 1D, a map in 2D and slices in 3D. */
 export interface FieldPlot {
   kind: "field";
   title: string;
   scale: Scale;
-  frames: { time?: number; values: Float64Array }[];
+  /** On a mesh, a gradient by axis shades each cell about the value at its centre. */
+  frames: { time?: number; values: Float64Array; gradient?: Float64Array[] }[];
+  /** On a 2D mesh, draw the cells' edges and the boundaries' names. */
+  showsMesh?: boolean;
   /** Draw lines of equal value, which suits a smooth field. */
   contours?: boolean;
   /** Points to mark, with their names. */

@@ -16,6 +16,8 @@ const kind = (name: string, si: string, usual = si): Kind => ({ name, si, usual 
 export const kinds = {
   number: kind("pure number", ""),
   length: kind("length", "m"),
+  angle: kind("angle", "rad", "deg"),
+  perLength: kind("inverse length", "1/m"),
   time: kind("time", "s", "h"),
   pressure: kind("pressure", "Pa", "bar"),
   permeability: kind("permeability", "m2", "mD"),
@@ -27,6 +29,8 @@ export const kinds = {
   perTime: kind("rate per volume", "1/s", "1/day"),
   compressibility: kind("compressibility", "1/Pa", "1/bar"),
   forcePerVolume: kind("force per volume", "N/m3"),
+  resistance: kind("resistance", "Pa s/m2"),
+  leakance: kind("rate per volume and pressure", "1/Pa/s", "1/bar/day"),
   temperature: kind("temperature", "K", "degC"),
   rotorSpeed: kind("rotor speed", "rad/s", "rpm"),
   rotorAcceleration: kind("rotor acceleration", "rad/s2", "rpm/s"),

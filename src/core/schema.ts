@@ -37,17 +37,6 @@ export function section<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<
   });
 }
 
-/** The same option, which may be left out, under each of the names. */
-export function eachOf<Name extends string, Value extends z.ZodType>(
-  names: readonly Name[],
-  value: Value,
-): Record<Name, z.ZodOptional<Value>> {
-  return Object.fromEntries(names.map((name) => [name, value.optional()])) as Record<
-    Name,
-    z.ZodOptional<Value>
-  >;
-}
-
 const WANTED: Record<string, string> = {
   object: "a map of keys and values",
   array: "a list",

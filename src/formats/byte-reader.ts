@@ -9,12 +9,16 @@ export class ByteReader {
   at = 0;
   /** What is being read, for the message if the file ends in it. */
   section = "its header";
+  /** Words stop here. */
+  end: number;
   readonly #decoder = new TextDecoder();
 
   constructor(
     readonly bytes: Uint8Array,
     readonly file: string,
-  ) {}
+  ) {
+    this.end = bytes.length;
+  }
 
   /** An error at the line that has been reached. */
   error(reason: string, hint?: string, code: "bad-file" | "unsupported" = "bad-file"): SiltflowError {
@@ -33,8 +37,8 @@ export class ByteReader {
 
   /** Passes over white space, and says whether anything follows. */
   hasMore(): boolean {
-    while (this.at < this.bytes.length && this.bytes[this.at] <= SPACE) this.at++;
-    return this.at < this.bytes.length;
+    while (this.at < this.end && this.bytes[this.at] <= SPACE) this.at++;
+    return this.at < this.end;
   }
 
   /** Whether another word follows on this line. */
@@ -54,7 +58,7 @@ export class ByteReader {
   word(): string {
     if (!this.hasMore()) throw this.cutShort();
     const start = this.at;
-    while (this.bytes[this.at] > SPACE) this.at++;
+    while (this.at < this.end && this.bytes[this.at] > SPACE) this.at++;
     return this.#decoder.decode(this.bytes.subarray(start, this.at));
   }
 

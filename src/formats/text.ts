@@ -35,13 +35,15 @@ function wideEncoding([first, second, third, fourth]: Uint8Array): string | unde
   return undefined;
 }
 
+const hasUtf8Mark = (bytes: Uint8Array): boolean =>
+  bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
+
 function decode(bytes: Uint8Array): string {
   try {
     return new TextDecoder(wideEncoding(bytes) ?? "utf-8", { fatal: true }).decode(bytes);
   } catch {
     // Text that is not UTF-8 was almost always saved on Windows in western Europe or America.
-    const start = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? 3 : 0;
-    return new TextDecoder("windows-1252").decode(bytes.subarray(start));
+    return new TextDecoder("windows-1252").decode(bytes.subarray(hasUtf8Mark(bytes) ? 3 : 0));
   }
 }
 
@@ -55,6 +57,15 @@ export function decodeText(stored: Uint8Array, file: string): string {
   // MS-DOS ends a file with Ctrl-Z.
   if (text.endsWith("\x1a")) text = text.slice(0, -1);
   return text.includes("\r") ? text.replace(/\r\r\n|\r\n?/g, "\n") : text;
+}
+
+/** The bytes of a file that may be text or binary: unzipped, with no byte-order mark, and text in UTF-8 with line feeds. */
+export function plainBytes(stored: Uint8Array, file: string): Uint8Array {
+  const bytes = isGzip(stored) ? gunzip(stored, file) : stored;
+  const start = bytes.subarray(0, 200);
+  const isOldMac = start.includes(13) && !start.includes(10) && !bytes.includes(0);
+  if (wideEncoding(bytes) || isOldMac) return new TextEncoder().encode(decodeText(bytes, file));
+  return hasUtf8Mark(bytes) ? bytes.subarray(3) : bytes;
 }
 
 /** Reads a text file that the user named. `path` is where it was found. */

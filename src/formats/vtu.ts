@@ -1,6 +1,8 @@
 // VTK's XML unstructured grid, with inline base64 arrays, which every reader of the format handles.
 import type { FieldFrame } from "../core/presentation.js";
-import type { Grid } from "../mesh/grid.js";
+import { Grid } from "../mesh/grid.js";
+import { Mesh } from "../mesh/mesh.js";
+import type { Cells } from "../mesh/mesh-domain.js";
 import { base64Length, encodeBase64 } from "./base64.js";
 import { markup } from "./markup.js";
 
@@ -10,6 +12,7 @@ export type Chunk = string | Uint8Array;
 const ARRAYS = { Float64: Float64Array, Int32: Int32Array, UInt8: Uint8Array };
 /** VTK's line, quadrilateral and hexahedron. */
 const CELL_TYPES = [3, 9, 12];
+const [TRIANGLE, TETRAHEDRON] = [5, 10];
 /** The steps along i, j and k to each corner, in VTK's order. A cell of lower dimension has the first two or four. */
 const CORNERS = [
   [0, 0, 0],
@@ -63,47 +66,87 @@ function activeCells(active: Uint8Array): Int32Array {
   return cells.subarray(0, count);
 }
 
-/** The active cells of a grid with their fields, in SI. A radial grid is written as its r-z section. */
-export function* writeVtu(grid: Grid, active: Uint8Array, fields: FieldFrame["fields"]): Generator<Chunk> {
-  const [xs, ys = [0], zs = [0]] = grid.edges;
-  const [nx, ny = 1] = grid.shape;
+/** Points and cells, as VTK lists them. */
+interface Layout {
+  points: number;
+  corners: number;
+  cellType: number;
+  putPoint: ArraySpec["put"];
+  putCell: ArraySpec["put"];
+}
+
+/** `plan` has the x and y of a bent grid's nodes. */
+function gridLayout({ edges, shape, dimension }: Grid, plan?: Float64Array): Layout {
+  const [xs, ys = [0], zs = [0]] = edges;
+  const [nx, ny = 1] = shape;
   const [row, plane] = [xs.length, xs.length * ys.length];
-  const corners = CORNERS.slice(0, 2 ** grid.dimension).map(([i, j, k]) => i + j * row + k * plane);
+  const corners = CORNERS.slice(0, 2 ** dimension).map(([i, j, k]) => i + j * row + k * plane);
+  return {
+    points: plane * zs.length,
+    corners: corners.length,
+    cellType: CELL_TYPES[dimension - 1],
+    putPoint(point, out, at) {
+      out[at] = plan ? plan[2 * (point % plane)] : xs[point % row];
+      out[at + 1] = plan ? plan[2 * (point % plane) + 1] : ys[Math.floor(point / row) % ys.length];
+      out[at + 2] = zs[Math.floor(point / plane)];
+    },
+    putCell(cell, out, at) {
+      const first = (cell % nx) + (Math.floor(cell / nx) % ny) * row + Math.floor(cell / (nx * ny)) * plane;
+      for (let corner = 0; corner < corners.length; corner++) out[at + corner] = first + corners[corner];
+    },
+  };
+}
+
+function meshLayout({ dimension, nodes, cells, nodeCount }: Mesh): Layout {
+  const copy =
+    (from: ArrayLike<number>, width: number): ArraySpec["put"] =>
+    (tuple, out, at) => {
+      for (let part = 0; part < width; part++) out[at + part] = from[tuple * width + part];
+    };
+  const cellType = dimension === 2 ? TRIANGLE : TETRAHEDRON;
+  return {
+    points: nodeCount,
+    corners: dimension + 1,
+    cellType,
+    putPoint: copy(nodes, dimension),
+    putCell: copy(cells, dimension + 1),
+  };
+}
+
+/** The active cells with their fields, in SI. A radial grid is written as its r-z section. */
+export function* writeVtu(grid: Cells, active: Uint8Array, fields: FieldFrame["fields"]): Generator<Chunk> {
+  const { points, corners, cellType, putPoint, putCell } =
+    grid instanceof Mesh
+      ? meshLayout(grid)
+      : grid instanceof Grid
+        ? gridLayout(grid)
+        : gridLayout(grid.grid, grid.plan);
   const cells = activeCells(active);
   const perCell = { tuples: cells.length, width: 1 };
 
   yield `<?xml version="1.0"?>\n<VTKFile type="UnstructuredGrid" version="0.1" byte_order="LittleEndian">\n<UnstructuredGrid>\n`;
-  yield `<Piece NumberOfPoints="${plane * zs.length}" NumberOfCells="${cells.length}">\n<Points>\n`;
+  yield `<Piece NumberOfPoints="${points}" NumberOfCells="${cells.length}">\n<Points>\n`;
   yield* dataArray({
     name: "points",
     type: "Float64",
-    tuples: plane * zs.length,
+    tuples: points,
     width: 3,
     isVector: true,
-    put(point, out, at) {
-      out[at] = xs[point % row];
-      out[at + 1] = ys[Math.floor(point / row) % ys.length];
-      out[at + 2] = zs[Math.floor(point / plane)];
-    },
+    put: putPoint,
   });
   yield "</Points>\n<Cells>\n";
   yield* dataArray({
+    ...perCell,
     name: "connectivity",
     type: "Int32",
-    tuples: cells.length,
-    width: corners.length,
-    put(tuple, out, at) {
-      const cell = cells[tuple];
-      const first = (cell % nx) + (Math.floor(cell / nx) % ny) * row + Math.floor(cell / (nx * ny)) * plane;
-      for (let corner = 0; corner < corners.length; corner++) out[at + corner] = first + corners[corner];
-    },
+    width: corners,
+    put: (tuple, out, at) => putCell(cells[tuple], out, at),
   });
-  const cellType = CELL_TYPES[grid.dimension - 1];
   yield* dataArray({
     ...perCell,
     name: "offsets",
     type: "Int32",
-    put: (tuple, out, at) => (out[at] = (tuple + 1) * corners.length),
+    put: (tuple, out, at) => (out[at] = (tuple + 1) * corners),
   });
   yield* dataArray({ ...perCell, name: "types", type: "UInt8", put: (_, out, at) => (out[at] = cellType) });
   yield "</Cells>\n<CellData>\n";

@@ -22,7 +22,9 @@ export function domainSchema(measures: Measures) {
       .describe(
         "A radial domain: its inner and outer radius. Rings widen geometrically unless the inner is 0.",
       ),
-    height: positiveLength.optional().describe("With `radius`, adds a z axis from 0 to this."),
+    height: positiveLength
+      .optional()
+      .describe("With `radius`, `disc` or `polygon`, adds a z axis from 0 to this."),
     cells: numbers.optional().describe("With `size` or `radius`, the number of cells along each axis."),
     growth: numbers
       .optional()
@@ -46,12 +48,16 @@ export function domainSchema(measures: Measures) {
     file: z
       .string()
       .optional()
-      .describe("In a case file, a deck or GRDECL file that gives the grid and the rock."),
+      .describe(
+        "In a case file: a deck or GRDECL file that gives the grid and the rock, or a Gmsh or VTU mesh.",
+      ),
     layers: z
       .union([z.string(), z.int()])
       .optional()
-      .describe("With `file`, a layer or a range such as `1-35`, counted from 1 at the top."),
-    allCells: z.boolean().optional().describe("With `file`, use the inactive cells too."),
+      .describe(
+        "With a deck, a layer or a range such as `1-35`, counted from 1 at the top. With `height`, a mesh's number of layers.",
+      ),
+    allCells: z.boolean().optional().describe("With a deck, use the inactive cells too."),
   });
 }
 
@@ -59,7 +65,7 @@ export type DomainOptions = z.input<ReturnType<typeof domainSchema>>;
 export type Domain = z.output<ReturnType<typeof domainSchema>>;
 
 /** The ways to give a domain, and the other keys that each takes. */
-const FORMS = {
+export const GRID_FORMS = {
   file: ["layers", "allCells"],
   size: ["cells", "growth", "origin", "radial", "depth", "thickness"],
   radius: ["cells", "growth", "height", "radial", "depth", "thickness"],
@@ -71,15 +77,19 @@ function bad(key: string, reason: string, hint?: string): SiltflowError {
   return new SiltflowError("bad-value", reason, { key: `domain.${key}`, hint });
 }
 
-/** Which way a domain is given. Refuses keys that belong to another way. */
-export function formOf(domain: Domain): keyof typeof FORMS {
+/** Which of those ways a domain is given. Refuses keys that belong to another way. */
+export function formAmong<Form extends string>(forms: Record<Form, string[]>, domain: object): Form {
   const given = Object.entries(domain).flatMap(([key, value]) => (value === undefined ? [] : key));
-  const form = (Object.keys(FORMS) as (keyof typeof FORMS)[]).find((key) => given.includes(key));
-  if (!form) throw missingKey("domain.size", "Or give radius, widths, edges or file.");
-  const stray = given.find((key) => key !== form && !FORMS[form].includes(key));
+  const names = Object.keys(forms) as Form[];
+  const form = names.find((key) => given.includes(key));
+  const others = names.filter((name) => name !== "size" && name !== "mesh");
+  if (!form) throw missingKey("domain.size", `Or give one of ${others.join(", ")}.`);
+  const stray = given.find((key) => key !== form && !forms[form].includes(key));
   if (stray) throw bad(stray, `This cannot be given together with ${form}.`);
   return form;
 }
+
+export const formOf = (domain: Domain): keyof typeof GRID_FORMS => formAmong(GRID_FORMS, domain);
 
 function onePerAxis(key: string, values: number[] | undefined, dimension: number): number[] | undefined {
   if (values === undefined || values.length === dimension) return values;

@@ -2,10 +2,7 @@ import { intervalOf } from "../core/interpolate.js";
 import type { AxisName } from "../core/measures.js";
 import { formatNumber } from "../core/text.js";
 
-export const SIDE_NAMES = ["xmin", "xmax", "ymin", "ymax", "zmin", "zmax", "rmin", "rmax"] as const;
-export type SideName = (typeof SIDE_NAMES)[number];
-
-export type BySide<Value> = Partial<Record<SideName, Value>>;
+export type SideName = `${AxisName}${"min" | "max"}`;
 
 export interface Side {
   name: SideName;
@@ -96,7 +93,7 @@ export function splitIndex(index: number, shape: readonly number[]): number[] {
 }
 
 /** "x = 1.5 m, y = 2 m" */
-export function describePoint(grid: Grid, point: readonly number[]): string {
+export function describePoint(grid: Pick<Grid, "axisNames">, point: readonly number[]): string {
   return grid.axisNames.map((name, axis) => `${name} = ${formatNumber(point[axis])} m`).join(", ");
 }
 
@@ -113,11 +110,6 @@ export function byAxis<Value>(
   valueOf: (axis: number) => Value,
 ): Partial<Record<AxisName, Value>> {
   return Object.fromEntries(grid.axisNames.map((name, axis) => [name, valueOf(axis)]));
-}
-
-/** A value for each of the grid's sides, under the side's name. */
-export function bySide<Value>(grid: Grid, valueOf: (side: Side, index: number) => Value): BySide<Value> {
-  return Object.fromEntries(grid.sides.map((side, index) => [side.name, valueOf(side, index)]));
 }
 
 /** "60 × 220 × 85 cells" */

@@ -58,9 +58,10 @@ function buildProgram(): Command {
     .option("--last <n>", "the number of the last", positiveInteger)
     .option("--every <n>", "only every n-th scan", positiveInteger)
     .action(aucCommand);
-  command("inspect <file>", "what is in a deck, GRDECL file or folder of scans, and what is ignored").action(
-    inspectCommand,
-  );
+  command(
+    "inspect <file>",
+    "what is in a mesh, deck, GRDECL file or folder of scans, and what is ignored",
+  ).action(inspectCommand);
   command("examples", "list the bundled examples").action(examplesCommand);
   command("init <name>", "copy an example here, to edit").action(initCommand);
   command("verify [suite]", "rerun the verification suites")

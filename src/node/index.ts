@@ -3,7 +3,9 @@ import { type CaseOptions, runCase } from "../cases/run.js";
 import type { Scan } from "../centrifuge/scan.js";
 import type { ScanSelection } from "../centrifuge/scan-selection.js";
 import { type DeckRock, readRock, type RockSelection } from "../formats/deck/rock.js";
+import { readMesh } from "../formats/mesh/read.js";
 import { readScans } from "../formats/scans/folder.js";
+import type { Mesh } from "../mesh/mesh.js";
 import { disk } from "./disk.js";
 
 export { disk } from "./disk.js";
@@ -12,6 +14,11 @@ export { saveResult } from "./result-files.js";
 /** The grid and rock of a deck or GRDECL file on disk. */
 export function loadRock(path: string, selection?: RockSelection): DeckRock {
   return readRock(path, disk, selection);
+}
+
+/** The mesh of a Gmsh or VTU file on disk. */
+export function loadMesh(path: string, options?: { unit?: string }): Mesh {
+  return readMesh(path, disk, options);
 }
 
 /** One series of scans from a folder, zip or file on disk. */

@@ -6,6 +6,8 @@ import { FORMAT_VERSION, type Result, resultRecord } from "../core/result.js";
 import { formatNumber } from "../core/text.js";
 import { inspectDeck, presentDeck } from "../formats/deck/inspect.js";
 import type { Files } from "../formats/files.js";
+import { inspectMesh, presentMesh } from "../formats/mesh/inspect.js";
+import { namesMesh } from "../formats/mesh/read.js";
 import { namesScans } from "../formats/scans/folder.js";
 import { inspectScans, presentScans } from "../formats/scans/inspect.js";
 import { renderText, textTable } from "../report/terminal.js";
@@ -30,7 +32,7 @@ function deliver(
 
 export function inspectCommand(file: string, flags: OutputFlags): void {
   if (/\.(ya?ml|json)$/i.test(file)) {
-    throw new SiltflowError("unsupported", "inspect reads decks, GRDECL files and scans.", {
+    throw new SiltflowError("unsupported", "inspect reads meshes, decks, GRDECL files and scans.", {
       file,
       hint: 'A case file is checked by "siltflow run".',
     });
@@ -47,7 +49,9 @@ export function inspectCommand(file: string, flags: OutputFlags): void {
     const { inspection, presentation } =
       namesScans(file) || isFolder(file)
         ? inspect(inspectScans, presentScans)
-        : inspect(inspectDeck, presentDeck);
+        : namesMesh(file)
+          ? inspect(inspectMesh, presentMesh)
+          : inspect(inspectDeck, presentDeck);
     for (const warning of inspection.warnings) complain("warning", warning);
     return { record: resultRecord(inspection), text: renderText(presentation) };
   });

@@ -3,7 +3,7 @@ import type { Presentation } from "../core/presentation.js";
 import { resultRecord } from "../core/result.js";
 import { writeCsv } from "../formats/csv.js";
 import { writePvd, writeVtu } from "../formats/vtu.js";
-import type { Grid } from "../mesh/grid.js";
+import type { Cells } from "../mesh/mesh-domain.js";
 import { renderPage } from "../report/page.js";
 import { type OutputFiles, writeFolder } from "./output-folder.js";
 
@@ -18,7 +18,7 @@ export function jsonText(record: unknown): string {
 /** Everything that a run leaves behind. */
 export function resultFiles(
   result: ModelResult,
-  presentation: Presentation<Grid>,
+  presentation: Presentation<Cells>,
   title: string,
   caseText?: string,
 ): OutputFiles {

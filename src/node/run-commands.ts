@@ -8,7 +8,7 @@ import { SiltflowError } from "../core/errors.js";
 import type { Presentation } from "../core/presentation.js";
 import { FORMAT_VERSION, resultRecord } from "../core/result.js";
 import { findFile } from "../formats/files.js";
-import type { Grid } from "../mesh/grid.js";
+import type { Cells } from "../mesh/mesh-domain.js";
 import { renderText } from "../report/terminal.js";
 import { disk, isFolder } from "./disk.js";
 import { exampleNames, examplePath } from "./examples.js";
@@ -33,7 +33,7 @@ const stemOf = (path: string): string =>
 
 function save(
   run: CaseRun,
-  presentation: Presentation<Grid>,
+  presentation: Presentation<Cells>,
   name: string,
   folder: string,
   overwrite: boolean,

@@ -1,7 +1,6 @@
 import { intervalOf } from "../core/interpolate.js";
 import type { FieldPlot } from "../core/presentation.js";
 import { type Markup, markup } from "../formats/markup.js";
-import type { Grid } from "../mesh/grid.js";
 import { Axis, BOTTOM_MARGIN, Frame, INK, marginFor, PLOT_WIDTH, svg } from "./axes.js";
 import { contourPath } from "./contours.js";
 import { barMargin, colourBar, image, shadesOf } from "./image.js";
@@ -9,7 +8,7 @@ import { coordinateScale, type Slice } from "./slices.js";
 
 /** Pixels along an axis of unequal cells, and the most along any. */
 const RESOLUTION = 800;
-const [LEAST_SIDE, MOST_HEIGHT] = [130, 380];
+const [LEAST_SIDE, MOST_HEIGHT] = [100, 380];
 /** The short side of a plane too thin to draw to scale. */
 const STRETCHED_SIDE = 240;
 const MOST_CONTOURED_CELLS = 300_000;
@@ -30,10 +29,10 @@ export class FieldMap {
   readonly #frame: Frame;
 
   constructor(
-    grid: Grid,
     private readonly slice: Slice,
     private readonly colour: Axis,
   ) {
+    const { grid } = slice;
     this.#edges = slice.axes.map((axis) => grid.edges[axis]);
     this.#axes = slice.axes.map((axis) => new Axis(coordinateScale(grid, axis), [grid.edges[axis]]));
     const left = marginFor(this.#axes[1]);
@@ -54,12 +53,15 @@ export class FieldMap {
   }
 
   /** `values` are the slice's own. */
-  draw({ title, contours, markers = [] }: FieldPlot, values: Float64Array): Markup {
+  draw({ title, contours, showsMesh, markers = [] }: FieldPlot, values: Float64Array): Markup {
     const frame = this.#frame;
     return svg(`${title} ${this.slice.caption}`.trim(), frame.bottom + BOTTOM_MARGIN, [
-      markup`<rect ${frame.box} fill="#d9dde2"/>`,
+      markup`<rect ${frame.box} fill="${this.slice.isRaster ? "#fff" : "#d9dde2"}"/>`,
       this.#cells(values),
       contours && values.length <= MOST_CONTOURED_CELLS && this.#contours(values),
+      showsMesh && this.#lines(this.slice.edges?.(), "#fff", 0.25),
+      this.#lines(this.slice.outline, INK, 1.2),
+      showsMesh && this.slice.labels?.map(({ text, at }) => this.#label(text, at)),
       frame.outline(),
       frame.horizontalAxis(this.#axes[0]),
       frame.verticalAxis(this.#axes[1], -1),
@@ -102,6 +104,23 @@ export class FieldMap {
         )
       : "";
     return markup`<path d="${path}" fill="none" stroke="#fff" stroke-opacity="0.75" stroke-width="0.8"/>`;
+  }
+
+  #lines(lines: number[][][] | undefined, colour: string, width: number): Markup | undefined {
+    const path = lines
+      ?.map((ends) => `M${ends.map((end) => this.#pixels(end).join(" ")).join("L")}`)
+      .join("");
+    return path
+      ? markup`<path d="${path}" fill="none" stroke="${colour}" stroke-width="${width}" stroke-linecap="round"/>`
+      : undefined;
+  }
+
+  /** Inside the frame, whichever edge it is near. */
+  #label(text: string, at: number[]): Markup {
+    const [x, y] = this.#pixels(at);
+    const { left, right, top, bottom } = this.#frame;
+    const [anchor, shift] = x < left + 30 ? ["start", 3] : x > right - 30 ? ["end", -3] : ["middle", 0];
+    return markup`<text x="${x + Number(shift)}" y="${Math.min(bottom - 4, Math.max(top + 12, y + 4))}" text-anchor="${anchor}" font-size="11" stroke="#fff" stroke-width="3" paint-order="stroke">${text}</text>`;
   }
 
   #marker(label: string, at: readonly number[]): Markup {

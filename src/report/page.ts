@@ -1,8 +1,8 @@
 import type { Presentation, TextTable } from "../core/presentation.js";
 import { Markup, markup } from "../formats/markup.js";
-import type { Grid } from "../mesh/grid.js";
+import type { Cells } from "../mesh/mesh-domain.js";
 import { typeset } from "./axes.js";
-import { type Panel, panelOf } from "./panels.js";
+import { type Panel, panelsOf } from "./panels.js";
 
 const STYLE = new Markup(`
 body { font: 15px/1.5 system-ui, sans-serif; color: #1f2933; background: #f5f6f8; max-width: 1240px; margin: 0 auto; padding: 24px 16px }
@@ -56,7 +56,7 @@ function figure({ title, views, frames }: Panel): Markup {
 
 export interface PageContent {
   title: string;
-  presentation: Presentation<Grid>;
+  presentation: Presentation<Cells>;
   warnings: readonly string[];
   /** The case, to show at the foot. */
   caseText?: string;
@@ -64,7 +64,7 @@ export interface PageContent {
 
 /** One HTML page that needs no other file and no network. */
 export function renderPage({ title, presentation, warnings, caseText }: PageContent): string {
-  const panels = presentation.figures.map((each) => panelOf(each, presentation.cells));
+  const panels = panelsOf(presentation);
   return markup`<!doctype html>
 <html lang="en">
 <head>

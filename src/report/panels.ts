@@ -8,13 +8,15 @@ import {
   TIME_UNITS,
 } from "../core/presentation.js";
 import type { Markup } from "../formats/markup.js";
-import type { Grid } from "../mesh/grid.js";
+import { Grid } from "../mesh/grid.js";
+import type { Cells } from "../mesh/mesh-domain.js";
 import { Axis } from "./axes.js";
 import { bitmap } from "./bitmap.js";
 import { FieldMap } from "./field-map.js";
 import { linePlot } from "./line-plot.js";
+import { meshSlices } from "./mesh-slices.js";
 import { rangePlot } from "./range-plot.js";
-import { coordinateScale, slicesOf } from "./slices.js";
+import { coordinateScale, type Slice, slicesOf } from "./slices.js";
 
 /** One figure of the report. It has a frame for each time, and a frame has a drawing of each view. */
 export interface Panel {
@@ -33,14 +35,14 @@ function timeLabel(time: number | undefined): string {
   return `${inUnit(time, unit, 3)} ${unit}`;
 }
 
-function fieldPanel(plot: FieldPlot, grid: Grid, active: Uint8Array): Panel {
-  const slices = slicesOf(grid, active);
+function fieldPanel(plot: FieldPlot, slices: Slice[]): Panel {
+  const [{ grid }] = slices;
   if (slices[0].axes.length === 1) {
     const [axis] = slices[0].axes;
-    const curves = thinned(plot.frames, MOST_CURVES).map(({ time, values }) => ({
-      label: timeLabel(time),
+    const curves = thinned(plot.frames, MOST_CURVES).map((frame) => ({
+      label: timeLabel(frame.time),
       x: grid.centres(axis),
-      y: slices[0].take(values),
+      y: slices[0].take(frame),
     }));
     return panelOf({
       kind: "lines",
@@ -51,12 +53,16 @@ function fieldPanel(plot: FieldPlot, grid: Grid, active: Uint8Array): Panel {
     });
   }
   const frames = thinned(plot.frames, MOST_MAPS);
-  const taken = slices.map((slice) => frames.map(({ values }) => slice.take(values)));
+  const taken = slices.map((slice) => frames.map(slice.take));
   // One colour scale serves every slice and time, so that they can be compared.
   const colour = new Axis(plot.scale, taken.flat());
-  const maps = slices.map((slice) => new FieldMap(grid, slice, colour));
-  const views = slices.map(({ caption }, index) =>
-    [caption, !maps[index].isToScale && "not to scale", taken[index][0].includes(NaN) && "grey is inactive"]
+  const maps = slices.map((slice) => new FieldMap(slice, colour));
+  const views = slices.map(({ caption, isRaster }, index) =>
+    [
+      caption,
+      !maps[index].isToScale && "not to scale",
+      !isRaster && taken[index][0].includes(NaN) && "grey is inactive",
+    ]
       .filter(Boolean)
       .join("; "),
   );
@@ -70,10 +76,17 @@ function fieldPanel(plot: FieldPlot, grid: Grid, active: Uint8Array): Panel {
   };
 }
 
-export function panelOf(figure: Figure, cells?: Presentation<Grid>["cells"]): Panel {
+export function panelsOf({ figures, cells }: Presentation<Cells>): Panel[] {
+  const slices =
+    cells &&
+    (cells.grid instanceof Grid ? slicesOf(cells.grid, cells.active) : meshSlices(cells.grid, cells.active));
+  return figures.map((figure) => panelOf(figure, slices));
+}
+
+function panelOf(figure: Figure, slices?: Slice[]): Panel {
   if (figure.kind === "field") {
-    if (!cells) throw new Error("A field plot needs its grid.");
-    return fieldPanel(figure, cells.grid, cells.active);
+    if (!slices) throw new Error("A field plot needs its grid.");
+    return fieldPanel(figure, slices);
   }
   const drawing =
     figure.kind === "lines"

@@ -1,15 +1,22 @@
-import type { Scale } from "../core/presentation.js";
+import type { FieldPlot, Scale } from "../core/presentation.js";
 import { formatNumber } from "../core/text.js";
 import type { Grid } from "../mesh/grid.js";
 
 /** A line or plane of a grid's cells. */
 export interface Slice {
+  grid: Grid;
+  /** Whether its cells are pixels over a mesh. */
+  isRaster?: boolean;
+  /** Of a 2D mesh: lines by their two ends, and names with their places. */
+  outline?: number[][][];
+  edges?(): number[][][];
+  labels?: { text: string; at: number[] }[];
   /** The grid's axes that it runs along. */
   axes: number[];
   /** Which one it is, for a grid that has others. */
   caption: string;
   /** The field on it, the first axis fastest, with NaN in inactive cells. */
-  take(values: Float64Array): Float64Array;
+  take(frame: FieldPlot["frames"][number]): Float64Array;
 }
 
 export function coordinateScale(grid: Grid, axis: number): Scale {
@@ -30,12 +37,13 @@ function sliceOf(grid: Grid, active: Uint8Array, axes: number[], normal?: number
   const cellOf = (at: number): number =>
     layer * strides[normal ?? 0] + (at % columns) * across + Math.floor(at / columns) * up;
   return {
+    grid,
     axes,
     caption:
       normal === undefined
         ? ""
         : `${coordinateScale(grid, normal).label.toLowerCase()} = ${formatNumber(grid.centres(normal)[layer], 5)} m`,
-    take: (values) =>
+    take: ({ values }) =>
       Float64Array.from({ length: columns * rows }, (_, at) =>
         active[cellOf(at)] ? values[cellOf(at)] : NaN,
       ),

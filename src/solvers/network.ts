@@ -22,6 +22,8 @@ export interface Smoothable {
 /** A sparse matrix held as row sums and couplings; assembly/linear/network.ts gives the reason. */
 export class Network implements Smoothable {
   readonly record: KernelRecord<"Network">;
+  /** The row sums. */
+  readonly anchor: F64s;
   readonly #diagonal: F64s;
   readonly #rowStart: I32s;
 
@@ -32,13 +34,14 @@ export class Network implements Smoothable {
     capacity: number,
   ) {
     this.#diagonal = space.f64(size);
+    this.anchor = space.f64(size);
     this.#rowStart = space.i32(size + 1);
     this.record = space.record("Network", {
       size,
       rowStart: this.#rowStart,
       neighbour: space.i32(capacity, "unset"),
       coupling: space.f64(capacity, "unset"),
-      anchor: space.f64(size),
+      anchor: this.anchor,
       diagonal: this.#diagonal,
     });
   }

@@ -106,26 +106,21 @@ export function emptyMatrix(space: Workspace, size: number, entries: number): Lo
   return { ...arrays, record: space.record("Csr", arrays) };
 }
 
-function assemble(scope: Workspace, { size, rows, columns, values }: Triplets, target: LoadedMatrix): void {
+/** Fills an empty matrix from triplets. Repeats add up. */
+export function sumTriplets(
+  scope: Workspace,
+  rows: I32s,
+  columns: I32s,
+  values: F64s,
+  target: LoadedMatrix,
+): void {
   const { kernels } = scope;
-  const count = values.length;
-  const [rowOf, columnOf, order, byColumn] = [
-    scope.i32From(rows),
-    scope.i32From(columns),
-    scope.i32(count),
-    scope.i32(count),
-  ];
+  const [count, size] = [values.length, target.size];
+  const [order, byColumn] = [scope.i32(count), scope.i32(count)];
   kernels.countUp(count, order);
-  kernels.sortByKey(count, size, columnOf, order, scope.i32(size + 1), byColumn);
-  kernels.sortByKey(count, size, rowOf, byColumn, scope.i32(size + 1), order);
-  kernels.csrFromTriplets(
-    count,
-    rowOf,
-    columnOf,
-    loadVector(scope, "values", values, scope.f64(count)),
-    order,
-    target.record,
-  );
+  kernels.sortByKey(count, size, columns, order, scope.i32(size + 1), byColumn);
+  kernels.sortByKey(count, size, rows, byColumn, scope.i32(size + 1), order);
+  kernels.csrFromTriplets(count, rows, columns, values, order, target.record);
 }
 
 /** Checks a user's matrix, since a wrong index would corrupt memory unnoticed, and copies it into Wasm. */
@@ -145,7 +140,10 @@ export function loadMatrix(space: Workspace, matrix: SparseMatrix | Triplets): L
   requireIndices("columns", columns, values.length, size);
   const rows = "rows" in matrix ? matrix.rows : rowsOf(matrix);
   requireIndices("rows", rows, values.length, size);
-  space.scratch((scope) => assemble(scope, { size, rows, columns, values }, loaded));
+  space.scratch((scope) => {
+    const checked = loadVector(scope, "values", values, scope.f64(values.length));
+    sumTriplets(scope, scope.i32From(rows), scope.i32From(columns), checked, loaded);
+  });
   return loaded;
 }
 

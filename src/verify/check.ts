@@ -43,6 +43,26 @@ export function atMost(basis: Basis, name: string, measured: number, most: numbe
   return within(basis, name, measured, 0, most);
 }
 
+/** A value that may be anything from `low` to `high`. */
+export function between(
+  basis: Basis,
+  name: string,
+  measured: number,
+  low: number,
+  high: number,
+): Measurement {
+  return within(basis, name, measured, (low + high) / 2, (high - low) / 2);
+}
+
+/** Minus the least-squares slope of the logarithm of the errors against that of the sizes. */
+export function fittedOrder(sizes: readonly number[], errors: readonly number[]): number {
+  const [x, y] = [sizes, errors].map((values) => {
+    const logs = values.map(Math.log);
+    return logs.map((own) => own - logs.reduce((sum, each) => sum + each) / logs.length);
+  });
+  return -x.reduce((sum, own, at) => sum + own * y[at], 0) / x.reduce((sum, own) => sum + own * own, 0);
+}
+
 export function largestGap(measured: readonly number[], expected: readonly number[]): number {
   return Math.max(...expected.map((value, i) => Math.abs(measured[i] - value)));
 }

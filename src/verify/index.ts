@@ -4,15 +4,25 @@ import type { Result } from "../core/result.js";
 import { quote, suggest } from "../core/text.js";
 import type { Check, Suite } from "./check.js";
 import { darcyExact } from "./darcy-exact.js";
+import { forchheimerBlockCentred } from "./forchheimer-block-centred.js";
+import { forchheimerMultigrid } from "./forchheimer-multigrid.js";
+import { forchheimerPicard } from "./forchheimer-picard.js";
 import { lammCharacteristic } from "./lamm-characteristic.js";
 import { lammInverse } from "./lamm-inverse.js";
 import { parabolicBlockCentred } from "./parabolic-block-centred.js";
+import { pressureDependentDarcy } from "./pressure-dependent-darcy.js";
+import { quadraticFve } from "./quadratic-fve.js";
 
 export type { Basis, Check } from "./check.js";
 
 const SUITES: Record<string, Suite> = {
   "darcy-exact": darcyExact,
   "parabolic-block-centred": parabolicBlockCentred,
+  "forchheimer-block-centred": forchheimerBlockCentred,
+  "forchheimer-picard": forchheimerPicard,
+  "forchheimer-multigrid": forchheimerMultigrid,
+  "pressure-dependent-darcy": pressureDependentDarcy,
+  "quadratic-fve": quadraticFve,
   "lamm-characteristic": lammCharacteristic,
   "lamm-inverse": lammInverse,
 };

@@ -1,4 +1,5 @@
 // The discrete L2 norms of block-centred schemes on a Cartesian tensor grid.
+import type { Grid } from "../mesh/grid.js";
 import type { DarcyResult } from "../models/darcy/result.js";
 
 /** The exact field at points given by their coordinates, by axis name. */
@@ -53,14 +54,16 @@ function squaredError(
   }, 0);
 }
 
-export function pressureError({ grid, fields }: DarcyResult, exact: Exact): number {
+export function pressureError({ grid: cells, fields }: DarcyResult, exact: Exact): number {
+  const grid = cells as Grid;
   return Math.sqrt(
     squaredError(grid.axisNames, grid.edges.map(centresOf), exact, (cell) => fields.pressure[cell]),
   );
 }
 
 /** Of the normal velocities on the interior faces. `exact` has a component for each axis. */
-export function velocityError({ grid, fields }: DarcyResult, exact: Exact[]): number {
+export function velocityError({ grid: cells, fields }: DarcyResult, exact: Exact[]): number {
+  const grid = cells as Grid;
   const squares = Object.values(fields.flux).map((flux, normal) => {
     const lines = grid.edges.map((edges, axis) => (axis === normal ? facesOf(edges) : centresOf(edges)));
     const velocity = (face: number, weights: number[]): number =>

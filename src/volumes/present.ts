@@ -1,9 +1,10 @@
-// Plots and tables that every model on a tensor grid offers.
+// Plots and tables that every model of flow in rock offers.
 import type { ByAxis } from "../core/measures.js";
 import type { DataTable, FieldPlot } from "../core/presentation.js";
 import { formatCount, formatNumber } from "../core/text.js";
-import type { Grid } from "../mesh/grid.js";
-import type { SolveHealth } from "./pressure-equation.js";
+import { Grid } from "../mesh/grid.js";
+import type { Cells } from "../mesh/mesh-domain.js";
+import type { SolveHealth } from "../solvers/balance.js";
 
 /** Larger grids are for ParaView, not for a spreadsheet. */
 const MOST_TABLE_ROWS = 100_000;
@@ -32,14 +33,19 @@ export function permeabilityPlots(permeability: ByAxis<Float64Array>): FieldPlot
 }
 
 /** A row for each active cell, with its centre, unless the grid is large. */
-export function cellTable(grid: Grid, active: Uint8Array, columns: DataTable["columns"]): DataTable[] {
+export function cellTable(grid: Cells, active: Uint8Array, columns: DataTable["columns"]): DataTable[] {
   if (grid.cellCount > MOST_TABLE_ROWS) return [];
   const cells = [...active.keys()].filter((cell) => active[cell]);
-  const indices = cells.map((cell) => grid.indicesOf(cell));
-  const centres = grid.axisNames.map((name, axis): DataTable["columns"][number] => {
-    const along = grid.centres(axis);
-    return [`${name} (m)`, indices.map((index) => along[index[axis]])];
-  });
+  const along = grid instanceof Grid ? grid.edges.map((_, axis) => grid.centres(axis)) : [];
+  const points = cells.map((cell) =>
+    grid instanceof Grid
+      ? grid.indicesOf(cell).map((index, axis) => along[axis][index])
+      : grid.centreOf(cell),
+  );
+  const centres = grid.axisNames.map((name, axis): DataTable["columns"][number] => [
+    `${name} (m)`,
+    points.map((point) => point[axis]),
+  ]);
   return [
     {
       name: "cells",
@@ -56,12 +62,15 @@ export function cellTable(grid: Grid, active: Uint8Array, columns: DataTable["co
 
 export function describeHealth({
   steps,
+  nonlinearIterations,
   iterations,
   residual,
   massBalance,
-}: SolveHealth & { steps?: number }): string {
-  const work = [...(steps ? [formatCount(steps, "step")] : []), formatCount(iterations, "iteration")].join(
-    ", ",
-  );
+}: SolveHealth & { steps?: number; nonlinearIterations?: number }): string {
+  const work = [
+    ...(steps ? [formatCount(steps, "step")] : []),
+    ...(nonlinearIterations ? [formatCount(nonlinearIterations, "nonlinear iteration")] : []),
+    formatCount(iterations, nonlinearIterations ? "linear iteration" : "iteration"),
+  ].join(", ");
   return `${work}, relative residual ${formatNumber(residual, 2)}, mass balance error ${formatNumber(massBalance, 2)}`;
 }

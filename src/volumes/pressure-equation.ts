@@ -1,16 +1,16 @@
 import * as z from "zod";
 import type { F64s, Workspace } from "../../bindings/workspace.js";
-import { SiltflowError } from "../core/errors.js";
 import { section } from "../core/schema.js";
-import { formatCount, formatNumber } from "../core/text.js";
+import { describeCell } from "../mesh/grid.js";
+import { balanceInPasses, type BalanceMeasures, type SolveHealth } from "../solvers/balance.js";
 import { type Krylov, norm } from "../solvers/operator.js";
+import { Regions } from "../solvers/regions.js";
 import { Stencil } from "../solvers/stencil.js";
 import { stencilSolver } from "../solvers/stencil-solver.js";
 import type { FaceFlow } from "./face-flow.js";
-import { Regions } from "./regions.js";
 
-export function solverSchema() {
-  return section({
+export function solverKeys() {
+  return {
     tolerance: z
       .number()
       .min(1e-14)
@@ -18,19 +18,12 @@ export function solverSchema() {
       .default(1e-10)
       .describe("The relative residual at which a pressure solve stops."),
     maxIterations: z.int().positive().default(1000).describe("The most iterations of one solve."),
-  }).prefault({});
+  };
 }
+
+export const solverSchema = () => section(solverKeys()).prefault({});
 
 export type SolverOptions = z.output<ReturnType<typeof solverSchema>>;
-
-/** How a pressure solve went. */
-export interface SolveHealth {
-  iterations: number;
-  /** The 2-norm of the cells' imbalance, relative to that of the starting guess. */
-  residual: number;
-  /** The net volume rate that is unaccounted for, relative to the flow. */
-  massBalance: number;
-}
 
 /** Storage over a time step: a cell takes up rate (pressure - base) in m³/s. */
 export interface Storage {
@@ -38,24 +31,7 @@ export interface Storage {
   base: F64s;
 }
 
-/** The imbalance, relative to the flow and as a pressure, may be this many times the tolerance. */
-const BALANCE_ALLOWANCE = 100;
-/** And its sum over the domain, relative to the flow, this many. */
-const NET_ALLOWANCE = 10;
-/** Below this share of the starting imbalance a flow counts as none. */
-const NO_FLOW = 1e-18;
-/** A pressure that decays for long enough leaves an imbalance too small to scale. */
-const UNDERFLOW = 1e-280;
-const MOST_PASSES = 8;
-
-/**
- * Mass balance in every cell, outflow + storage = source, solved for the pressure and the fluxes.
- *
- * A small residual alone proves little at high contrast: it is measured against the most permeable cells, while
- * the tightest set the flow. So the solve goes on in passes until the imbalance is also small beside the flow
- * itself and beside each cell's own conductance. Later passes correct the fluxes directly, which balances
- * them even where the pressure differences are too small to show in a double.
- */
+/** Mass balance in every cell, outflow + storage = source, solved for the pressure and the fluxes. */
 export class PressureEquation {
   /** In Pa. A solve starts from it, and floating regions keep its mean. */
   readonly pressure: F64s;
@@ -95,34 +71,45 @@ export class PressureEquation {
     else stencil.anchor.fill(0);
     this.flow.assemble(stencil);
     stencil.updateDiagonal();
-    this.regions = new Regions(this.#setUp, this.flow.geometry.grid, stencil, this.volume);
+    this.regions = this.#findRegions();
     this.#krylov = stencilSolver(this.#setUp, stencil);
   }
 
   /** `onProgress` hears a fraction from 0 to 1 after every iteration. */
-  solve(onProgress: (fraction: number) => void): SolveHealth {
-    const { tolerance, maxIterations } = this.options;
+  solve(onProgress: (fraction: number) => void, tolerance = this.options.tolerance): SolveHealth {
     if (this.regions.floatingCells > 0) this.#balanceFloatingRegions();
     this.#refreshFlux();
-    const initial = norm(this.#space, this.#computeImbalance());
-    const startingPressure = this.#space.kernels.maxAbs(this.pressure.length, this.pressure);
-    let iterations = 0;
-    for (let pass = 0; ; pass++) {
-      const { size, excess, ...health } = this.#assess(initial, startingPressure);
-      if (excess <= 1) return { iterations, ...health };
-      if (iterations >= maxIterations || pass === MOST_PASSES)
-        throw this.#failure(iterations, health.residual);
+    return balanceInPasses(
+      {
+        space: this.#space,
+        pressure: this.pressure,
+        imbalance: () => this.#computeImbalance(),
+        measure: () => this.#measure(),
+        correct: (size, monitor, pass) => {
+          this.#correct(size, monitor);
+          if (pass === 0) this.#refreshFlux();
+          else this.#accumulateFlux();
+        },
+      },
+      { ...this.options, tolerance },
+      onProgress,
+    );
+  }
 
-      // The first pass is an ordinary solve. Later ones aim a little past what is still missing.
-      const goal = pass === 0 ? tolerance : Math.max(0.3 / excess, 1e-10);
-      this.#correct(size, (reduction) => {
-        onProgress(Math.log((reduction * size) / initial) / Math.log(tolerance));
-        return ++iterations >= maxIterations || !(reduction > goal);
-      });
-      if (pass === 0) this.#refreshFlux();
-      else this.#accumulateFlux();
-      this.#computeImbalance();
-    }
+  #findRegions(): Regions {
+    const [space, stencil] = [this.#setUp, this.#stencil];
+    const labels = space.i32(stencil.size);
+    const count = space.kernels.labelRegions(stencil.record, labels);
+    return new Regions(space, {
+      labels,
+      count,
+      volume: this.volume,
+      anchor: stencil.anchor,
+      pin: (...byRegion) => space.kernels.pinFloatingRegions(stencil.record, labels, count, ...byRegion),
+      allCells: stencil.size,
+      cellsIn: (region) => labels.view().reduce((cells, label) => cells + Number(label === region), 0),
+      describe: (cell) => describeCell(this.flow.geometry.grid, cell),
+    });
   }
 
   /** Solves for the change of pressure that removes the imbalance, whose norm is `size`, and applies it. */
@@ -176,52 +163,17 @@ export class PressureEquation {
     return imbalance;
   }
 
-  /** `excess` is the factor by which the imbalance, whose norm is `size`, must still fall. */
-  #assess(
-    initial: number,
-    startingPressure: number,
-  ): { size: number; excess: number; residual: number; massBalance: number } {
+  #measure(): BalanceMeasures {
     const space = this.#space;
-    const { maxAbs, multiply, sum, sumAbs } = space.kernels;
-    const { tolerance } = this.options;
+    const { maxAbs, multiply, sumAbs } = space.kernels;
     const n = this.pressure.length;
-    const size = norm(space, this.#imbalance);
-    if (!Number.isFinite(size)) {
-      throw new SiltflowError("not-converged", "The pressure solve overflowed.", {
-        hint: "Check the sizes and units of the coefficients.",
-      });
-    }
-    if (size < UNDERFLOW) return { size, excess: 0, residual: 0, massBalance: 0 };
-
     const terms = [this.source, this.#stored()].filter((term) => term !== undefined);
     const fluxes = this.flow.axes.map(({ flux }) => flux);
     const exchanged =
       terms.reduce((total, term) => total + sumAbs(n, term), this.flow.grossBoundaryFlow()) / 2;
-    const flow = Math.max(exchanged, NO_FLOW * initial, ...fluxes.map((flux) => maxAbs(flux.length, flux)));
-    const rounding =
-      8 * Number.EPSILON * Math.hypot(...[...terms, ...fluxes].map((term) => norm(space, term)));
-    const net = Math.abs(sum(n, this.#imbalance));
+    const flow = Math.max(exchanged, ...fluxes.map((flux) => maxAbs(flux.length, flux)));
+    const termSize = Math.hypot(...[...terms, ...fluxes].map((term) => norm(space, term)));
     multiply(n, this.#imbalance, this.#stencil.inverseDiagonal, this.#correction);
-    const pressureError = maxAbs(n, this.#correction);
-
-    const allowance = BALANCE_ALLOWANCE * tolerance;
-    const reference = Math.max(initial, rounding / tolerance);
-    const excess = Math.max(
-      size / (tolerance * reference),
-      size / (allowance * flow),
-      net / (NET_ALLOWANCE * tolerance * flow),
-      pressureError / (allowance * Math.max(maxAbs(n, this.pressure), startingPressure, pressureError)),
-    );
-    return { size, excess, residual: size / reference, massBalance: net / flow };
-  }
-
-  #failure(iterations: number, residual: number): SiltflowError {
-    const reason = `The pressure solve did not balance the flow in ${formatCount(iterations, "iteration")} (relative residual ${formatNumber(residual, 2)}).`;
-    return new SiltflowError("not-converged", reason, {
-      hint:
-        iterations >= this.options.maxIterations
-          ? "Raise solver.maxIterations."
-          : "Raise solver.tolerance, or set the tightest permeabilities to 0.",
-    });
+    return { flow, termSize, pressureError: maxAbs(n, this.#correction) };
   }
 }

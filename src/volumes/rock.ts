@@ -1,12 +1,12 @@
 import type * as z from "zod";
 import type { F64s, Workspace } from "../../bindings/workspace.js";
-import { SiltflowError } from "../core/errors.js";
 import { type ByAxis, isByAxis, type Measures, type ResolvedField } from "../core/measures.js";
 import { kinds } from "../core/quantities.js";
 import { missingKey } from "../core/schema.js";
-import { Coefficient, components } from "./coefficient.js";
+import { Coefficient, components } from "../mesh/coefficient.js";
+import { Pores } from "../mesh/pores.js";
 import type { Faces, Geometry } from "./geometry.js";
-import { Sites } from "./sites.js";
+import { Lattice } from "./lattice.js";
 
 /** The keys of `rock` that every model of a porous medium has. */
 export function rockKeys(measures: Measures) {
@@ -33,15 +33,7 @@ export function rockKeys(measures: Measures) {
 export type RockOptions = z.output<z.ZodObject<ReturnType<typeof rockKeys>>>;
 
 /** The rock of a tensor grid, sampled and checked. */
-export class Rock {
-  /** The cells' centres, masked by `active`. */
-  readonly cells: Sites;
-  /** 1 or 0 for each cell. */
-  readonly active: F64s;
-  readonly activeCells: number;
-  /** The volume of each active cell, and 0 for the others. */
-  readonly volume: F64s;
-  readonly #porosity: F64s | undefined;
+export class Rock extends Pores<Lattice> {
   readonly #netToGross: F64s | undefined;
   readonly #multipliers: (F64s | undefined)[];
 
@@ -49,31 +41,19 @@ export class Rock {
     private readonly geometry: Geometry,
     private readonly options: RockOptions,
   ) {
-    const { space, grid } = geometry;
-    const n = grid.cellCount;
-    this.cells = Sites.cells(space, grid);
-    this.active = this.#number("active", options.active ?? 1, "finite");
-    space.kernels.indicate(n, this.active, this.active);
-    this.activeCells = space.kernels.sum(n, this.active);
-    if (this.activeCells === 0)
-      throw new SiltflowError("bad-value", "No cell is active.", { key: "rock.active" });
-    if (this.activeCells < n) this.cells.mask = this.active;
-    this.volume = this.activeCells === n ? geometry.volume : space.f64(n);
-    space.kernels.multiply(n, geometry.volume, this.active, this.volume);
-
-    if (options.porosity !== undefined)
-      this.#porosity = this.#number("porosity", options.porosity, "fraction");
+    const { space, grid, volume } = geometry;
+    super(Lattice.cells(space, grid), volume, options);
     if (options.netToGross !== undefined)
-      this.#netToGross = this.#number("netToGross", options.netToGross, "nonNegative");
+      this.#netToGross = this.number("netToGross", options.netToGross, "nonNegative");
     this.#multipliers = components(grid, options.multipliers, "rock.multipliers").map((field, axis) =>
       field === undefined
         ? undefined
-        : this.#number(`multipliers.${grid.axisNames[axis]}`, field, "nonNegative"),
+        : this.number(`multipliers.${grid.axisNames[axis]}`, field, "nonNegative"),
     );
   }
 
   /** The permeability along each axis, at any sites. Axes that share a field share a coefficient. */
-  permeability(sites: Sites): Coefficient[] {
+  permeability(sites: Lattice): Coefficient[] {
     const { permeability } = this.options;
     const { grid } = this.geometry;
     const sample = (field: ResolvedField | undefined, key: string): Coefficient => {
@@ -87,12 +67,9 @@ export class Rock {
     );
   }
 
-  /** Each cell's pore volume in m³, if the porosity is given. */
-  poreVolume(space: Workspace): F64s | undefined {
-    if (!this.#porosity) return undefined;
-    const out = space.f64(this.cells.count);
-    space.kernels.multiply(out.length, this.volume, this.#porosity, out);
-    if (this.#netToGross) space.kernels.multiply(out.length, out, this.#netToGross, out);
+  override poreVolume(space: Workspace): F64s | undefined {
+    const out = super.poreVolume(space);
+    if (out && this.#netToGross) space.kernels.multiply(out.length, out, this.#netToGross, out);
     return out;
   }
 
@@ -100,6 +77,11 @@ export class Rock {
   applyNetToGross(axis: number, conductivity: F64s): void {
     if (!this.#netToGross || this.geometry.grid.axisNames[axis] === "z") return;
     this.geometry.space.kernels.multiply(conductivity.length, conductivity, this.#netToGross, conductivity);
+  }
+
+  /** That share, in one cell. */
+  netShare(axis: number, cell: number): number {
+    return this.geometry.grid.axisNames[axis] === "z" ? 1 : (this.#netToGross?.view()[cell] ?? 1);
   }
 
   /** The multiplier on each face, if there are any along that axis. */
@@ -119,9 +101,5 @@ export class Rock {
       const multipliers = this.faceMultipliers(scope, faces);
       if (multipliers) space.kernels.multiply(faces.count, out, multipliers, out);
     });
-  }
-
-  #number(key: string, field: ResolvedField, range: "finite" | "nonNegative" | "fraction"): F64s {
-    return new Coefficient(this.cells, field, { key: `rock.${key}`, kind: kinds.number, range }).constant();
   }
 }

@@ -1,19 +1,36 @@
 import { siMeasures } from "../../core/measures.js";
 import { reportProgress, type RunControl, runToEnd } from "../../core/progress.js";
 import { missingKey, parseOptions } from "../../core/schema.js";
+import { GridProblem } from "./grid/problem.js";
+import { solveAdaptively } from "./mesh/adapt.js";
+import { MeshProblem } from "./mesh/problem.js";
 import { type DarcyOptions, darcySchema, type DarcySettings } from "./options.js";
-import { DarcyProblem } from "./problem.js";
+import { solveOnPrisms } from "./prisms/solve.js";
+import { type DarcyProblem, resultOf, solveSteady } from "./problem.js";
 import type { DarcyResult, DarcyStep } from "./result.js";
+import { type Discretisation, discretise } from "./scheme.js";
 import { runTransient } from "./transient.js";
+
+function problemOf(
+  settings: DarcySettings,
+  { scheme, cells }: Discretisation = discretise(settings),
+): DarcyProblem {
+  if (scheme === "quadratic-fve") throw new Error("This scheme has a driver of its own.");
+  return scheme === "block-centred"
+    ? new GridProblem(settings, cells)
+    : new MeshProblem(settings, cells, scheme);
+}
 
 function runSteady(settings: DarcySettings, control: RunControl): DarcyResult {
   if (settings.output.times) throw missingKey("time", "output.times asks for a run in time.");
   const report = (fraction: number): void => reportProgress(control, "Solving for the pressure", fraction);
   report(0);
-  const problem = new DarcyProblem(settings);
-  problem.sources.sample(0, problem.source);
-  problem.equation.prepare();
-  return problem.result(problem.equation.solve(report));
+  const chosen = discretise(settings);
+  if (chosen.scheme === "quadratic-fve") return solveOnPrisms(settings, chosen.cells, control);
+  if (settings.adapt && chosen.scheme !== "block-centred")
+    return solveAdaptively(settings, settings.adapt, chosen, control);
+  const problem = problemOf(settings, chosen);
+  return resultOf(problem, solveSteady(problem, report));
 }
 
 /**
@@ -31,7 +48,7 @@ function runSteady(settings: DarcySettings, control: RunControl): DarcyResult {
  */
 export function darcy(options: DarcyOptions, control: RunControl = {}): DarcyResult {
   const settings = parseOptions(darcySchema(siMeasures), options);
-  return settings.time ? runToEnd(runTransient(settings, control)) : runSteady(settings, control);
+  return settings.time ? runToEnd(runTransient(settings, problemOf, control)) : runSteady(settings, control);
 }
 
 /**
@@ -44,5 +61,5 @@ export function darcySteps(
   options: DarcyOptions,
   control: RunControl = {},
 ): Generator<DarcyStep, DarcyResult, void> {
-  return runTransient(parseOptions(darcySchema(siMeasures), options), control);
+  return runTransient(parseOptions(darcySchema(siMeasures), options), problemOf, control);
 }

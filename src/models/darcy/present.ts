@@ -1,6 +1,5 @@
 import {
   type DataTable,
-  type FieldPlot,
   type Figure,
   fittingUnit,
   inUnit,
@@ -9,7 +8,10 @@ import {
   TIME_UNITS,
 } from "../../core/presentation.js";
 import { formatNumber } from "../../core/text.js";
-import { describeGrid, type Grid, type SideName } from "../../mesh/grid.js";
+import { describeGrid, Grid } from "../../mesh/grid.js";
+import { describeMesh, Mesh } from "../../mesh/mesh.js";
+import type { Cells } from "../../mesh/mesh-domain.js";
+import { dot } from "../../mesh/simplex.js";
 import { cellTable, describeHealth, permeabilityPlots } from "../../volumes/present.js";
 import type { DarcyResult, FlowFields } from "./result.js";
 
@@ -24,12 +26,10 @@ interface Units {
 const probeName = (index: number): string => `probe ${index + 1}`;
 
 /** The sides that anything has passed through. */
-function openSides({ summary, series, grid }: DarcyResult): SideName[] {
-  return grid.sides
-    .map(({ name }) => name)
-    .filter(
-      (name) => summary.outflow[name] || summary.entering[name] || series.outflow?.[name]?.some(Boolean),
-    );
+function openSides({ summary, series }: DarcyResult): string[] {
+  return Object.keys(summary.outflow).filter(
+    (name) => summary.outflow[name] || summary.entering[name] || series.outflow?.[name]?.some(Boolean),
+  );
 }
 
 function findings(result: DarcyResult, units: Units): TextTable[] {
@@ -80,25 +80,94 @@ function speedOf({ pressure, velocity }: FlowFields): Float64Array {
   );
 }
 
+function describeCells(grid: Cells): string {
+  if (grid instanceof Mesh) return describeMesh(grid);
+  return grid instanceof Grid ? describeGrid(grid) : describeGrid(grid.grid).replace("cell", "prism");
+}
+
+function diagonalOf({ grid, fields }: DarcyResult): Record<string, Float64Array> {
+  return Object.fromEntries(grid.axisNames.map((axis) => [axis, fields.permeability[axis] as Float64Array]));
+}
+
+/** The height that water would stand at, above the origin. Its contours are the equipotentials of a flow net. */
+function headPlots(
+  { grid, summary: { specificWeight } }: DarcyResult,
+  frames: (FlowFields & { time?: number })[],
+): Figure[] {
+  if (!specificWeight) return [];
+  const weight = Math.hypot(...specificWeight);
+  const still = new Float64Array(grid.cellCount);
+  if (grid instanceof Grid) {
+    const { shape } = grid;
+    for (let axis = 0, stride = 1; axis < shape.length; stride *= shape[axis++]) {
+      const centres = grid.centres(axis);
+      for (let cell = 0; cell < still.length; cell++)
+        still[cell] += specificWeight[axis] * centres[Math.floor(cell / stride) % shape[axis]];
+    }
+  } else still.forEach((_, cell) => (still[cell] = dot(specificWeight, grid.centreOf(cell))));
+  const heads = frames.map(({ time, pressure, pressureGradient = {} }) => ({
+    time,
+    values: pressure.map((own, cell) => (own - still[cell]) / weight),
+    gradient: Object.values(pressureGradient).map((part, axis) =>
+      part.map((slope) => (slope - specificWeight[axis]) / weight),
+    ),
+  }));
+  return [
+    {
+      kind: "field",
+      title: "Hydraulic head",
+      scale: { label: "Head", unit: "m" },
+      frames: heads,
+      contours: true,
+    },
+  ];
+}
+
+/** The mesh itself, and how its adaptation went. */
+function meshFigures({ grid, diagnostics: { levels } }: DarcyResult): Figure[] {
+  if (!(grid instanceof Mesh) || grid.dimension !== 2) return [];
+  // The edge of an equilateral triangle of the same area.
+  const sizes = new Float64Array(grid.cellCount).map((_, cell) =>
+    Math.sqrt((4 * grid.measureOf(cell)) / Math.sqrt(3)),
+  );
+  const scale = { label: "Cell size", unit: "m", log: true };
+  const mesh: Figure = { kind: "field", title: "Mesh", scale, frames: [{ values: sizes }], showsMesh: true };
+  if (!levels || levels.length < 2) return [mesh];
+  const curves = [
+    { label: "estimate", x: levels.map(({ cells }) => cells), y: levels.map(({ estimate }) => estimate) },
+  ];
+  const [x, y] = [
+    { label: "Cells", unit: "", log: true },
+    { label: "Error estimate", unit: "Pa", log: true },
+  ];
+  return [mesh, { kind: "lines", title: "Adaptation", x, y, curves }];
+}
+
 function figures(result: DarcyResult, frames: (FlowFields & { time?: number })[], units: Units): Figure[] {
-  const { series, probes, fields } = result;
+  const { series, probes } = result;
   const pressure = { label: "Pressure", unit: units.pressure };
-  const maps: FieldPlot[] = [
+  const maps: Figure[] = [
     {
       kind: "field",
       title: "Pressure",
       scale: pressure,
-      frames: frames.map(({ time, pressure }) => ({ time, values: pressure })),
+      frames: frames.map(({ time, pressure, pressureGradient = {} }) => ({
+        time,
+        values: pressure,
+        gradient: Object.values(pressureGradient),
+      })),
       contours: true,
       markers: probes.map(({ at }, index) => ({ label: String(index + 1), at })),
     },
+    ...headPlots(result, frames),
     {
       kind: "field",
       title: "Darcy speed",
       scale: { label: "Speed", unit: "m/day", log: true, decades: 7 },
       frames: frames.map((frame) => ({ time: frame.time, values: speedOf(frame) })),
     },
-    ...permeabilityPlots(fields.permeability),
+    ...permeabilityPlots(diagonalOf(result)),
+    ...meshFigures(result),
   ];
   if (series.time.length === 0) return maps;
 
@@ -117,7 +186,7 @@ function figures(result: DarcyResult, frames: (FlowFields & { time?: number })[]
     { kind: "lines", title: "Pressure in time", x, y: pressure, curves: pressures },
   ];
   // A well test is read on a logarithmic time axis.
-  if (result.grid.radial)
+  if (result.grid instanceof Grid && result.grid.radial)
     histories.push({
       kind: "lines",
       title: "Pressure in logarithmic time",
@@ -185,7 +254,7 @@ function tables({ grid, summary, series, probes, fields }: DarcyResult): DataTab
   return all.filter(({ columns }) => columns[0][1].length > 0);
 }
 
-export function presentDarcy(result: DarcyResult): Presentation<Grid> {
+export function presentDarcy(result: DarcyResult): Presentation<Cells> {
   const { grid, summary, series, diagnostics, fields, snapshots } = result;
   const end = series.time.at(-1);
   const timeUnit = fittingUnit([end ?? 0], TIME_UNITS);
@@ -203,7 +272,7 @@ export function presentDarcy(result: DarcyResult): Presentation<Grid> {
     ),
   };
   return {
-    heading: `${end === undefined ? "Steady Darcy flow" : `Darcy flow after ${inUnit(end, timeUnit)} ${timeUnit}`} on ${describeGrid(grid)}`,
+    heading: `${end === undefined ? "Steady Darcy flow" : `Darcy flow after ${inUnit(end, timeUnit)} ${timeUnit}`} on ${describeCells(grid)}`,
     findings: findings(result, units),
     health: describeHealth(diagnostics),
     figures: figures(result, frames, units),
@@ -211,12 +280,19 @@ export function presentDarcy(result: DarcyResult): Presentation<Grid> {
     cells: {
       grid,
       active: fields.active,
-      frames: frames.map(({ time, pressure, velocity }) => ({
+      frames: frames.map(({ time, pressure, velocity, pressureGradient }) => ({
         time,
         fields: {
           pressure,
           velocity: Object.values(velocity),
-          permeability: Object.values(fields.permeability),
+          ...(pressureGradient && { pressureGradient: Object.values(pressureGradient) }),
+          permeability: Object.values(diagonalOf(result)),
+          ...Object.fromEntries(
+            Object.entries(fields.permeability).flatMap(([pair, part]) =>
+              pair.length > 1 ? [[`permeability_${pair}`, part]] : [],
+            ),
+          ),
+          ...(fields.errorIndicator && { errorIndicator: fields.errorIndicator }),
         },
       })),
     },

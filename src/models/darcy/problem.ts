@@ -1,151 +1,153 @@
-import { type F64s, Workspace } from "../../../bindings/workspace.js";
-import { requireMemory } from "../../core/memory.js";
-import { kinds } from "../../core/quantities.js";
+import type { F64s, Workspace } from "../../../bindings/workspace.js";
+import { SiltflowError } from "../../core/errors.js";
 import { formatNumber } from "../../core/text.js";
-import { gridOf } from "../../mesh/domain.js";
-import { byAxis, type BySide, bySide, type Grid } from "../../mesh/grid.js";
-import { Coefficient } from "../../volumes/coefficient.js";
-import { FaceFlow } from "../../volumes/face-flow.js";
-import { Geometry } from "../../volumes/geometry.js";
-import { PressureEquation, type SolveHealth } from "../../volumes/pressure-equation.js";
-import { Rock } from "../../volumes/rock.js";
-import { Boundary } from "./boundary.js";
-import { Medium } from "./medium.js";
+import { describePoint } from "../../mesh/grid.js";
+import type { Cells } from "../../mesh/mesh-domain.js";
+import type { Pores } from "../../mesh/pores.js";
+import type { Regions } from "../../solvers/regions.js";
+import type { Storage } from "../../volumes/pressure-equation.js";
+import { specificWeight } from "./fluid.js";
 import type { DarcySettings } from "./options.js";
-import { locate, probe } from "./probes.js";
-import type { DarcyFields, DarcyResult, FlowFields, Probe } from "./result.js";
-import { Sources } from "./sources.js";
+import type { DarcyFields, DarcyHealth, DarcyResult, FlowFields, Probe } from "./result.js";
+import type { Sources } from "./sources.js";
 
-/** An upper estimate of the Wasm memory that a cell takes, multigrid's set-up included. */
-function bytesPerCell({ time, faceRule }: DarcySettings, dimension: number): number {
-  return 250 + (faceRule === "midpoint" ? 200 : 120) * dimension + (time ? 100 : 0);
+/** Rates in m³/s, outward positive. Names may overlap, so the totals are not their sums. */
+export interface BoundaryFlow {
+  /** Under each name: the net rate, and the sum of the magnitudes of its faces' rates. */
+  sides: { name: string; net: number; gross: number }[];
+  net: number;
+  gross: number;
 }
 
-/** A Darcy problem in Wasm memory: what steady and transient runs share. */
-export class DarcyProblem {
+/** A Darcy problem in Wasm memory, on a grid or a mesh: what steady and transient runs share. It starts at time 0. */
+export interface DarcyProblem {
+  readonly settings: DarcySettings;
   readonly space: Workspace;
-  readonly grid: Grid;
-  readonly rock: Rock;
-  readonly flow: FaceFlow;
-  readonly equation: PressureEquation;
+  readonly grid: Cells;
+  readonly rock: Pores;
   readonly sources: Sources;
-  /** The equation's source. */
+  /** In each cell: the pressure in Pa, and the rate of supply in m³/s that the next solve takes. */
+  readonly pressure: F64s;
   readonly source: F64s;
-  readonly #medium: Medium;
-  readonly #boundary: Boundary;
-  readonly #probeCells: number[];
-  #time = 0;
-
-  /** Starts at time 0, with the initial pressure or else a uniform guess. */
-  constructor(readonly settings: DarcySettings) {
-    const grid = (this.grid = gridOf(settings.domain));
-    requireMemory(grid.cellCount, bytesPerCell(settings, grid.dimension), "domain");
-    const space = (this.space = new Workspace());
-    const geometry = new Geometry(space, grid);
-    this.rock = new Rock(geometry, settings.rock);
-    this.flow = new FaceFlow(geometry);
-    this.#medium = new Medium(this.flow, this.rock, settings);
-    this.#boundary = new Boundary(this.flow, settings.boundary);
-    this.sources = new Sources(this.rock, settings.sources);
-    this.#probeCells = settings.output.probes.map((point, index) =>
-      locate(this.rock, point, `output.probes.${index}`),
-    );
-    this.equation = new PressureEquation(this.flow, this.rock.volume, settings.solver);
-    this.source = this.equation.source = space.f64(grid.cellCount);
-
-    this.moveTo(0);
-    const start = settings.initial?.pressure ?? this.#boundary.meanPressure();
-    const initial = new Coefficient(this.rock.cells, start, {
-      key: "initial.pressure",
-      kind: kinds.pressure,
-    });
-    space.kernels.copy(grid.cellCount, initial.at(0), this.equation.pressure);
-  }
-
+  storage: Storage | undefined;
   /** Brings the medium and the boundary to a time. Returns whether the matrix changed. */
-  moveTo(time: number): boolean {
-    this.#time = time;
-    const changed = this.#medium.moveTo(time);
-    this.#boundary.moveTo(time);
-    return changed;
-  }
+  moveTo(time: number): boolean;
+  /** Call it before solving, when the matrix or the storage rates have changed. */
+  prepare(): void;
+  /** `onProgress` hears a fraction from 0 to 1 after every iteration. */
+  solve(onProgress: (fraction: number) => void): DarcyHealth;
+  /** For a scheme that can: sets the fluxes from the initial pressure or velocity, and subtracts the outflow of each cell. */
+  startFlux?(): void;
+  subtractOutflow?(balance: F64s): void;
+  boundaryFlow(): BoundaryFlow;
+  probes(): Probe[];
+  flowFields(): FlowFields;
+  fields(): DarcyFields;
+  warnings(): string[];
+}
 
-  outflow(): BySide<number> {
-    return bySide(this.grid, (side) => this.flow.outflow(side));
-  }
+export function meanPressure({ space, rock: { volume }, pressure }: DarcyProblem): number {
+  return space.kernels.dot(volume.length, volume, pressure) / space.kernels.sum(volume.length, volume);
+}
 
-  meanPressure(): number {
-    const { dot, sum } = this.space.kernels;
-    const { volume } = this.rock;
-    return dot(volume.length, volume, this.equation.pressure) / sum(volume.length, volume);
-  }
+export function bySideName<Value>(
+  { sides }: Pick<BoundaryFlow, "sides">,
+  valueOf: (side: BoundaryFlow["sides"][number], index: number) => Value,
+): Record<string, Value> {
+  return Object.fromEntries(sides.map((side, index) => [side.name, valueOf(side, index)]));
+}
 
-  probes(): Probe[] {
-    const points = this.settings.output.probes;
-    return this.#probeCells.map((cell, index) =>
-      probe(this.flow, this.#medium, this.equation.pressure, cell, points[index]),
+export function flowSummary(
+  flow: Pick<BoundaryFlow, "sides">,
+): Pick<DarcyResult["summary"], "outflow" | "entering"> {
+  return {
+    outflow: bySideName(flow, ({ net }) => net),
+    entering: bySideName(flow, ({ net, gross }) => (gross - net) / 2),
+  };
+}
+
+/** The active cell that holds a point that the user gave under `key`. `spans` are the domain's ends along each axis. */
+export function locate(
+  grid: Pick<Cells, "axisNames"> & { cellAt(point: readonly number[]): number | undefined },
+  spans: number[][],
+  rock: Pores | undefined,
+  point: readonly number[],
+  key: string,
+): number {
+  const { axisNames } = grid;
+  const bad = (reason: string): SiltflowError => new SiltflowError("bad-value", reason, { key });
+  if (point.length !== axisNames.length)
+    throw bad(`A point needs a coordinate for each of ${axisNames.join(", ")}.`);
+  const cell = grid.cellAt(point);
+  if (cell === undefined) {
+    const ranges = spans.map(
+      ([low, high], axis) => `${axisNames[axis]} from ${formatNumber(low)} to ${formatNumber(high)} m`,
+    );
+    throw bad(
+      `The point ${describePoint(grid, point)} is outside the domain, which has ${ranges.join(", ")}.`,
     );
   }
+  if (rock?.active.view()[cell] === 0)
+    throw bad(`The point is ${rock.cells.describe(cell).replace("in", "in the inactive")}.`);
+  return cell;
+}
 
-  flowFields(): FlowFields {
-    const { axes } = this.flow;
-    return {
-      pressure: this.equation.pressure.read(),
-      velocity: byAxis(this.grid, (axis) => axes[axis].faces.velocities(axes[axis].flux)),
-    };
+/** `level` is the mean that such a region is given when there is no initial pressure. */
+export function floatingWarnings(
+  { settings, rock }: DarcyProblem,
+  regions: Regions,
+  level: number,
+): string[] {
+  const cutOff = regions.describeFloating();
+  if (!cutOff) return [];
+  const mean =
+    settings.initial?.pressure === undefined ? `${formatNumber(level)} Pa` : "that of initial.pressure";
+  const rule = `known only up to a constant; its mean is set to ${mean}.`;
+  if (regions.floatingSamples().length === 1 && regions.floatingCells === rock.activeCells) {
+    return [`No pressure boundary holds the fluid, so the pressure is ${rule}`];
   }
+  return [`Cut off from every pressure boundary: ${cutOff}. A cut-off region's pressure is ${rule}`];
+}
 
-  fields(): DarcyFields {
-    return {
-      ...this.flowFields(),
-      flux: byAxis(this.grid, (axis) => this.flow.axes[axis].flux.read()),
-      permeability: byAxis(this.grid, (axis) =>
-        this.#medium.atCells.permeability[axis].at(this.#time).read(),
-      ),
-      active: new Uint8Array(this.rock.active.view()),
-    };
+/** The lowest and highest of the active cells' pressures. */
+export function pressureRange({ pressure, active }: Pick<DarcyFields, "pressure" | "active">): {
+  min: number;
+  max: number;
+} {
+  const range = { min: Infinity, max: -Infinity };
+  for (let cell = 0; cell < pressure.length; cell++) {
+    if (active[cell] === 0) continue;
+    range.min = Math.min(range.min, pressure[cell]);
+    range.max = Math.max(range.max, pressure[cell]);
   }
+  return range;
+}
 
-  /** The result as things stand, without what only a transient run adds. */
-  result(health: SolveHealth): DarcyResult {
-    const fields = this.fields();
-    const { flow } = this;
-    const entering = bySide(this.grid, (side) => (flow.grossBoundaryFlow([side]) - flow.outflow(side)) / 2);
-    const pressure = { min: Infinity, max: -Infinity, mean: this.meanPressure() };
-    fields.pressure.forEach((value, cell) => {
-      if (fields.active[cell] === 0) return;
-      pressure.min = Math.min(pressure.min, value);
-      pressure.max = Math.max(pressure.max, value);
-    });
-    return {
-      model: "darcy",
-      summary: {
-        outflow: this.outflow(),
-        entering,
-        sourceRate: this.sources.sample(this.#time, this.source),
-        pressure,
-      },
-      series: { time: [] },
-      probes: this.probes(),
-      diagnostics: { cells: this.grid.cellCount, activeCells: this.rock.activeCells, ...health },
-      warnings: [...this.#boundary.warnings(), ...this.#floatingWarnings()],
-      grid: this.grid,
-      fields,
-      snapshots: [],
-    };
-  }
+/** The result as things stand, without what only a transient run adds. */
+export function resultOf(problem: DarcyProblem, health: DarcyHealth, time = 0): DarcyResult {
+  const { grid, rock, sources } = problem;
+  const fields = problem.fields();
+  return {
+    model: "darcy",
+    summary: {
+      ...flowSummary(problem.boundaryFlow()),
+      sourceRate: sources.sample(time, problem.source) + sources.leaked(problem.pressure),
+      pressure: { ...pressureRange(fields), mean: meanPressure(problem) },
+      specificWeight: specificWeight(grid, problem.settings),
+    },
+    series: { time: [] },
+    probes: problem.probes(),
+    diagnostics: { cells: grid.cellCount, activeCells: rock.activeCells, ...health },
+    warnings: problem.warnings(),
+    grid,
+    fields,
+    snapshots: [],
+  };
+}
 
-  #floatingWarnings(): string[] {
-    const { regions } = this.equation;
-    const cutOff = regions.describeFloating();
-    if (!cutOff) return [];
-    const level = this.settings.initial
-      ? "that of initial.pressure"
-      : `${formatNumber(this.#boundary.meanPressure())} Pa`;
-    const rule = `known only up to a constant; its mean is set to ${level}.`;
-    if (regions.floatingSamples().length === 1 && regions.floatingCells === this.rock.activeCells) {
-      return [`No pressure boundary holds the fluid, so the pressure is ${rule}`];
-    }
-    return [`Cut off from every pressure boundary: ${cutOff}. A cut-off region's pressure is ${rule}`];
-  }
+export function solveSteady(problem: DarcyProblem, onProgress: (fraction: number) => void): DarcyHealth {
+  problem.sources.sample(0, problem.source);
+  problem.storage = problem.sources.leakage;
+  problem.prepare();
+  return problem.solve(onProgress);
 }

@@ -1,53 +1,108 @@
 import type { F64s } from "../../../bindings/workspace.js";
 import { SiltflowError } from "../../core/errors.js";
 import { kinds } from "../../core/quantities.js";
-import { Coefficient } from "../../volumes/coefficient.js";
-import type { Rock } from "../../volumes/rock.js";
-import { Sites } from "../../volumes/sites.js";
+import { Coefficient, type Sites } from "../../mesh/coefficient.js";
+import { Grid } from "../../mesh/grid.js";
+import type { Pores } from "../../mesh/pores.js";
+import { Lattice } from "../../volumes/lattice.js";
+import type { Storage } from "../../volumes/pressure-equation.js";
 import type { DarcySettings } from "./options.js";
-import { locate } from "./probes.js";
 
-/** Wells, drains and distributed sources. */
-export class Sources {
-  readonly #points: { cell: number; rate: Coefficient }[] = [];
-  readonly #distributed: Coefficient[] = [];
+/** The user's sources by kind, with those that are fields ready to be sampled. */
+export class SourceTerms {
+  readonly points: { at: number[]; key: string; rate: Coefficient }[] = [];
+  readonly distributed: Coefficient[] = [];
+  readonly leaks: { leakance: Coefficient; pressure: Coefficient }[] = [];
 
-  constructor(
-    private readonly rock: Rock,
-    sources: DarcySettings["sources"],
-  ) {
-    const { space, grid } = rock.cells;
-    for (const [index, { at, rate, distributed }] of sources.entries()) {
+  constructor(sites: Sites, sources: DarcySettings["sources"]) {
+    for (const [index, source] of sources.entries()) {
       const key = `sources.${index}`;
-      if (at && rate !== undefined && distributed === undefined) {
-        const cell = locate(rock, at, `${key}.at`);
-        this.#points.push({
-          cell,
-          rate: new Coefficient(Sites.point(space, grid, at), rate, {
-            key: `${key}.rate`,
-            kind: kinds.volumeRate,
-          }),
-        });
-      } else if (distributed !== undefined && !at && rate === undefined) {
-        this.#distributed.push(
-          new Coefficient(rock.cells, distributed, { key: `${key}.distributed`, kind: kinds.perTime }),
+      const { at, rate, distributed, leakance, pressure } = source;
+      const given = Object.values(source).filter((value) => value !== undefined).length;
+      if (at && rate !== undefined && given === 2) {
+        const point = new Grid(
+          sites.axisNames.map((_, axis) => Float64Array.of(at[axis], at[axis])),
+          sites.axisNames[0] === "r",
         );
+        const meaning = { key: `${key}.rate`, kind: kinds.volumeRate };
+        this.points.push({
+          at,
+          key: `${key}.at`,
+          rate: new Coefficient(Lattice.point(sites.space, point, at), rate, meaning),
+        });
+      } else if (distributed !== undefined && given === 1) {
+        this.distributed.push(
+          new Coefficient(sites, distributed, { key: `${key}.distributed`, kind: kinds.perTime }),
+        );
+      } else if (leakance !== undefined && pressure !== undefined && given === 2) {
+        this.leaks.push({
+          leakance: new Coefficient(sites, leakance, {
+            key: `${key}.leakance`,
+            kind: kinds.leakance,
+            range: "nonNegative",
+          }),
+          pressure: new Coefficient(sites, pressure, { key: `${key}.pressure`, kind: kinds.pressure }),
+        });
       } else {
-        throw new SiltflowError("bad-value", "A source has either at and rate, or distributed.", { key });
+        throw new SiltflowError(
+          "bad-value",
+          "A source has either at and rate, or distributed, or leakance and pressure.",
+          { key },
+        );
       }
     }
   }
+}
 
-  /** Sets `out` to the rate into each cell in m³/s, and returns the total. */
-  sample(time: number, out: F64s): number {
-    const { combine, multiply, sum } = this.rock.cells.space.kernels;
-    out.fill(0);
-    for (const density of this.#distributed) combine(out.length, 1, out, 1, density.at(time), out);
-    multiply(out.length, out, this.rock.volume, out);
-    for (const { cell, rate } of this.#points) {
-      const [value] = rate.at(time).view();
-      out.view()[cell] += value;
+/** Wells, drains, distributed sources and leakage, as rates into the cells. */
+export class Sources extends SourceTerms {
+  /** The cell of each point source. */
+  readonly cells: number[];
+  /** Leakage takes up fluid as storage over a time step does. */
+  readonly leakage: Storage | undefined;
+
+  /** `addMean` adds a field's mean in each cell to `out`: its value at the centre unless given. */
+  constructor(
+    private readonly rock: Pores,
+    sources: DarcySettings["sources"],
+    locate: (point: number[], key: string) => number,
+    private readonly addMean = (field: Coefficient, time: number, out: F64s): void =>
+      rock.cells.space.kernels.combine(out.length, 1, out, 1, field.at(time), out),
+  ) {
+    super(rock.cells, sources);
+    this.cells = this.points.map(({ at, key }) => locate(at, key));
+    if (this.leaks.length === 0) return;
+    const { space, count } = rock.cells;
+    const { rate, base } = (this.leakage = { rate: space.f64(count), base: space.f64(count) });
+    for (const { leakance, pressure } of this.leaks) {
+      space.kernels.addProducts(count, 1, leakance.constant(), rock.volume, rate);
+      space.kernels.addProducts(count, 1, leakance.constant(), pressure.constant(), base);
     }
+    space.kernels.multiply(count, base, rock.volume, base);
+    space.kernels.divide(count, base, rate, base);
+  }
+
+  /** Sets `out` to the rate into each cell in m³/s, without leakage, and returns the total. */
+  sample(time: number, out: F64s): number {
+    const { multiply, sum } = this.rock.cells.space.kernels;
+    out.fill(0);
+    for (const density of this.distributed) this.addMean(density, time, out);
+    multiply(out.length, out, this.rock.volume, out);
+    this.points.forEach(({ rate }, index) => {
+      const [value] = rate.at(time).view();
+      out.view()[this.cells[index]] += value;
+    });
     return sum(out.length, out);
+  }
+
+  /** The net rate that leaks in at that pressure, in m³/s. */
+  leaked(pressure: F64s): number {
+    const { leakage } = this;
+    if (!leakage) return 0;
+    return this.rock.cells.space.scratch((scope) => {
+      const drop = scope.f64(pressure.length);
+      scope.kernels.combine(drop.length, 1, leakage.base, -1, pressure, drop);
+      return scope.kernels.dot(drop.length, drop, leakage.rate);
+    });
   }
 }

@@ -2,13 +2,11 @@
 // Backward Euler and Crank-Nicolson are schemes I and II of Rui and Pan, "Block-centered finite difference
 // methods for parabolic equation with time-dependent coefficient" (2013).
 import type { F64s } from "../../../bindings/workspace.js";
-import { kinds } from "../../core/quantities.js";
 import type { TimeStep } from "../../solvers/step-controller.js";
-import { Coefficient, components } from "../../volumes/coefficient.js";
-import type { SolveHealth, Storage } from "../../volumes/pressure-equation.js";
-import { Sites } from "../../volumes/sites.js";
+import type { Storage } from "../../volumes/pressure-equation.js";
 import type { DarcySettings } from "./options.js";
 import type { DarcyProblem } from "./problem.js";
+import type { DarcyHealth } from "./result.js";
 import { capacityOf } from "./storage.js";
 
 type Scheme = NonNullable<DarcySettings["time"]>["scheme"];
@@ -18,8 +16,9 @@ const GAMMA = 1 - Math.SQRT1_2;
 
 /** Volumes in m³ that have passed since time 0. */
 export interface Ledger {
-  /** By side, in the grid's order. */
+  /** By side, in the problem's order, and through the whole boundary. */
   outflow: number[];
+  left: number;
   injected: number;
   /** All that entered or left, whatever its sign. */
   gross: number;
@@ -27,7 +26,7 @@ export interface Ledger {
 
 export class Stepper {
   ledger: Ledger;
-  readonly health: Pick<SolveHealth, "iterations" | "residual"> = { iterations: 0, residual: 0 };
+  readonly health: Omit<DarcyHealth, "massBalance"> = { iterations: 0, residual: 0 };
   readonly #capacity: F64s;
   readonly #storage: Storage;
   readonly #initial: F64s;
@@ -44,21 +43,20 @@ export class Stepper {
     private readonly scheme: Scheme,
     private readonly onIteration: () => void,
   ) {
-    const { space, grid, equation, flow } = problem;
+    const { space, grid, pressure } = problem;
     const cells = (): F64s => space.f64(grid.cellCount);
     this.#capacity = capacityOf(problem);
-    this.#storage = equation.storage = { rate: cells(), base: cells() };
+    this.#storage = problem.storage = { rate: cells(), base: cells() };
     [this.#initial, this.#start, this.#work] = [cells(), cells(), cells()];
-    this.ledger = this.#ledgerAtStart = { outflow: grid.sides.map(() => 0), injected: 0, gross: 0 };
-    space.kernels.copy(grid.cellCount, equation.pressure, this.#initial);
-    flow.computeFlux(equation.pressure);
-    this.#applyInitialVelocity();
+    this.ledger = this.#ledgerAtStart = { outflow: [], left: 0, injected: 0, gross: 0 };
+    space.kernels.copy(grid.cellCount, pressure, this.#initial);
+    problem.startFlux?.();
   }
 
   /** Takes a step, and returns its error relative to the largest change of pressure so far (0 if the scheme has no estimate). */
   advance(step: TimeStep): number {
     const { copy } = this.problem.space.kernels;
-    const { pressure } = this.problem.equation;
+    const { pressure } = this.problem;
     copy(pressure.length, pressure, this.#start);
     copy(pressure.length, pressure, this.#storage.base);
     this.#ledgerAtStart = structuredClone(this.ledger);
@@ -70,7 +68,7 @@ export class Stepper {
 
   /** Goes back to the start of the last step. */
   undo(): void {
-    this.problem.space.kernels.copy(this.#start.length, this.#start, this.problem.equation.pressure);
+    this.problem.space.kernels.copy(this.#start.length, this.#start, this.problem.pressure);
     this.ledger = this.#ledgerAtStart;
   }
 
@@ -78,7 +76,7 @@ export class Stepper {
   stored(): { net: number; gross: number } {
     const { combine, multiply, sum, sumAbs } = this.problem.space.kernels;
     const n = this.#work.length;
-    combine(n, 1, this.problem.equation.pressure, -1, this.#initial, this.#work);
+    combine(n, 1, this.problem.pressure, -1, this.#initial, this.#work);
     multiply(n, this.#work, this.#capacity, this.#work);
     return { net: sum(n, this.#work), gross: sumAbs(n, this.#work) };
   }
@@ -92,18 +90,18 @@ export class Stepper {
 
   /** The mean of the old and new fluxes, each with its own coefficients, and the source at the half step; all times 2. */
   #crankNicolson({ from, to, length }: TimeStep): void {
-    const { space, source, flow } = this.problem;
+    const { space, source } = this.problem;
     this.#countOutflow(length / 2);
     this.#countSources((from + to) / 2, length);
     space.kernels.scale(source.length, 2, source, source);
-    flow.subtractOutflow(source);
+    this.problem.subtractOutflow?.(source);
     this.#solve(to, length / 2);
     this.#countOutflow(length / 2);
   }
 
   #sdirk2({ from, to, length }: TimeStep): number {
     const { combine, keepWhere, maxAbs } = this.problem.space.kernels;
-    const { pressure } = this.problem.equation;
+    const { pressure } = this.problem;
     const [n, base, work] = [pressure.length, this.#storage.base, this.#work];
 
     this.#backwardEuler(from + GAMMA * length, GAMMA * length, (1 - GAMMA) * length);
@@ -122,15 +120,18 @@ export class Stepper {
   }
 
   #solve(time: number, length: number): void {
-    const { space, equation } = this.problem;
-    if (this.problem.moveTo(time) || length !== this.#preparedFor) {
-      space.kernels.scale(this.#capacity.length, 1 / length, this.#capacity, this.#storage.rate);
-      equation.prepare();
+    const { problem, health } = this;
+    if (problem.moveTo(time) || length !== this.#preparedFor) {
+      problem.space.kernels.scale(this.#capacity.length, 1 / length, this.#capacity, this.#storage.rate);
+      problem.prepare();
       this.#preparedFor = length;
     }
-    const { iterations, residual } = equation.solve(this.onIteration);
-    this.health.iterations += iterations;
-    this.health.residual = Math.max(this.health.residual, residual);
+    const { iterations, residual, nonlinearIterations, unknowns } = problem.solve(this.onIteration);
+    health.iterations += iterations;
+    health.residual = Math.max(health.residual, residual);
+    if (nonlinearIterations)
+      health.nonlinearIterations = (health.nonlinearIterations ?? 0) + nonlinearIterations;
+    if (unknowns) health.unknowns = unknowns;
   }
 
   #countSources(time: number, seconds: number): void {
@@ -140,26 +141,11 @@ export class Stepper {
   }
 
   #countOutflow(seconds: number): void {
-    const { grid, flow } = this.problem;
-    grid.sides.forEach((side, index) => (this.ledger.outflow[index] += seconds * flow.outflow(side)));
-    this.ledger.gross += seconds * flow.grossBoundaryFlow();
-  }
-
-  /** Crank-Nicolson never damps an error in its first flux, so one derived from the pressure costs the velocity its order. */
-  #applyInitialVelocity(): void {
-    const { space, grid, flow, settings } = this.problem;
-    if (!settings.initial?.velocity) return;
-    components(grid, settings.initial.velocity, "initial.velocity").forEach((field, axis) => {
-      const { faces, flux, transmissibility } = flow.axes[axis];
-      space.scratch((scope) => {
-        const key = `initial.velocity.${grid.axisNames[axis]}`;
-        const velocity = new Coefficient(Sites.faces(scope, grid, axis), field ?? 0, {
-          key,
-          kind: kinds.velocity,
-        });
-        scope.kernels.multiply(faces.count, velocity.at(0), faces.areas(scope), flux);
-        scope.kernels.keepWhere(faces.count, transmissibility, flux);
-      });
-    });
+    const { sides, net, gross } = this.problem.boundaryFlow();
+    sides.forEach(
+      (side, index) => (this.ledger.outflow[index] = (this.ledger.outflow[index] ?? 0) + seconds * side.net),
+    );
+    this.ledger.left += seconds * net;
+    this.ledger.gross += seconds * gross;
   }
 }

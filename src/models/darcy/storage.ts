@@ -3,7 +3,7 @@ import { SiltflowError } from "../../core/errors.js";
 import type { ResolvedField } from "../../core/measures.js";
 import { kinds } from "../../core/quantities.js";
 import { missingKey } from "../../core/schema.js";
-import { Coefficient } from "../../volumes/coefficient.js";
+import { Coefficient } from "../../mesh/coefficient.js";
 import type { DarcyProblem } from "./problem.js";
 
 /** The volume that each cell takes up for a rise of 1 Pa, in m³/Pa. */

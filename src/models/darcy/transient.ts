@@ -2,10 +2,9 @@ import { SiltflowError } from "../../core/errors.js";
 import { reportProgress, type RunControl } from "../../core/progress.js";
 import { missingKey } from "../../core/schema.js";
 import { formatCount, formatNumber } from "../../core/text.js";
-import { bySide } from "../../mesh/grid.js";
 import { StepController, type StepPlan } from "../../solvers/step-controller.js";
 import type { DarcySettings } from "./options.js";
-import { DarcyProblem } from "./problem.js";
+import { bySideName, type DarcyProblem, meanPressure, resultOf } from "./problem.js";
 import type { DarcyResult, DarcyStep } from "./result.js";
 import { Stepper } from "./stepper.js";
 
@@ -79,22 +78,24 @@ function snapshotRule(
 /** Steps a problem from time 0 to its end. */
 export function* runTransient(
   settings: DarcySettings,
+  problemOf: (settings: DarcySettings) => DarcyProblem,
   control: RunControl,
 ): Generator<DarcyStep, DarcyResult, void> {
   const { time: timing, output } = settings;
   if (!timing) throw missingKey("time");
-  if (!settings.initial) throw missingKey("initial.pressure", "A run in time starts from it.");
+  if (settings.initial?.pressure === undefined)
+    throw missingKey("initial.pressure", "A run in time starts from it.");
   const controller = new StepController(planSteps(timing, output.times ?? []));
-  const problem = new DarcyProblem(settings);
-  const { sides, cellCount } = problem.grid;
-  const isSnapshot = snapshotRule(timing, output.times, cellCount);
+  const problem = problemOf(settings);
+  const sides = problem.boundaryFlow();
+  const isSnapshot = snapshotRule(timing, output.times, problem.grid.cellCount);
   const report = (): void => reportProgress(control, "Stepping in time", controller.time / timing.end);
   const stepper = new Stepper(problem, timing.scheme, report);
 
   const series = {
     time: [] as number[],
     meanPressure: [] as number[],
-    outflow: bySide(problem.grid, (): number[] => []),
+    outflow: bySideName(sides, (): number[] => []),
     probePressure: output.probes.map((): number[] => []),
   };
   const snapshots: DarcyResult["snapshots"] = isSnapshot(0) ? [{ time: 0, ...problem.flowFields() }] : [];
@@ -110,31 +111,29 @@ export function* runTransient(
     }
     const now: DarcyStep = {
       time: step.to,
-      outflow: problem.outflow(),
+      outflow: bySideName(problem.boundaryFlow(), ({ net }) => net),
       probes: problem.probes(),
       fields: () => problem.fields(),
     };
     series.time.push(now.time);
-    series.meanPressure.push(problem.meanPressure());
-    for (const { name } of sides) series.outflow[name]?.push(now.outflow[name] ?? 0);
+    series.meanPressure.push(meanPressure(problem));
+    for (const [name, rates] of Object.entries(series.outflow)) rates.push(now.outflow[name]);
     now.probes.forEach(({ pressure }, index) => series.probePressure[index].push(pressure));
     if (isSnapshot(now.time)) snapshots.push({ time: now.time, ...problem.flowFields() });
     report();
     yield now;
   }
 
-  const { outflow, injected, gross } = stepper.ledger;
+  const { outflow, left, injected, gross } = stepper.ledger;
   const stored = stepper.stored();
-  const lost = outflow.reduce((rest, volume) => rest - volume, injected - stored.net);
-  const result = problem.result({
-    ...stepper.health,
-    massBalance: lost === 0 ? 0 : Math.abs(lost) / Math.max(gross, stored.gross),
-  });
+  const lost = injected - stored.net - left;
+  const massBalance = lost === 0 ? 0 : Math.abs(lost) / Math.max(gross, stored.gross);
+  const result = resultOf(problem, { ...stepper.health, massBalance }, timing.end);
   return {
     ...result,
     summary: {
       ...result.summary,
-      volumes: { outflow: bySide(problem.grid, (_, index) => outflow[index]), injected, stored: stored.net },
+      volumes: { outflow: bySideName(sides, (_, index) => outflow[index]), injected, stored: stored.net },
     },
     series,
     diagnostics: { ...result.diagnostics, steps: series.time.length, rejectedSteps },

@@ -133,8 +133,15 @@ class MultifrontalSolver implements DirectSolver {
   #factor(control: RunControl): void {
     const report = (fraction: number): void => reportProgress(control, "Factoring", fraction);
     report(0);
-    this.#factored.factor(methodsFor(this.#space, this.#matrix, this.options.method), report);
-    this.#isFactored = true;
+    this.#isFactored = this.#factored.factor(
+      methodsFor(this.#space, this.#matrix, this.options.method),
+      report,
+    );
+    if (this.#isFactored) return;
+    throw new SiltflowError("bad-value", "Cholesky needs a positive definite matrix, and this one is not.", {
+      key: "method",
+      hint: "Use ldlt, or leave the method out.",
+    });
   }
 }
 

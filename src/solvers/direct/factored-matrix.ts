@@ -49,18 +49,15 @@ export class FactoredMatrix {
     this.analysis = analysePattern(space, matrix, ordering);
   }
 
-  /** Factors the values as they now are, by the first of the methods that can. Only Cholesky ever cannot. */
-  factor(methods: readonly DirectMethod[], onProgress?: (fraction: number) => void): void {
+  /** Factors the values as they now are, by the first of the methods that can. Returns false if none can, as only Cholesky may. */
+  factor(methods: readonly DirectMethod[], onProgress?: (fraction: number) => void): boolean {
     for (const method of methods) {
       if (this.#current?.factors.kind !== METHODS[method]) this.#prepare(METHODS[method]);
       this.method = method;
       this.#equilibrate();
-      if (this.#held.factors.compute(this.#held.scaled, onProgress)) return;
+      if (this.#held.factors.compute(this.#held.scaled, onProgress)) return true;
     }
-    throw new SiltflowError("bad-value", "Cholesky needs a positive definite matrix, and this one is not.", {
-      key: "method",
-      hint: "Use ldlt, or leave the method out.",
-    });
+    return false;
   }
 
   get pivots(): { delayed: number; zero: number; negative: number } {

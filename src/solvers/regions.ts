@@ -1,18 +1,32 @@
 import type { F64s, I32s, Workspace } from "../../bindings/workspace.js";
 import { SiltflowError } from "../core/errors.js";
 import { formatCount, formatNumber } from "../core/text.js";
-import { describeCell, type Grid } from "../mesh/grid.js";
-import type { Stencil } from "../solvers/stencil.js";
 
 /** A net supply below this share of the gross is taken for rounding in the input. */
 const BALANCE_SLACK = 1e-7;
 
+/** The unknowns of a pressure equation, in sets that fluid can move within. */
+export interface Partition {
+  /** Each unknown's region, of `count`. */
+  labels: I32s;
+  count: number;
+  /** For each unknown: its volume, and what holds its pressure, which is 0 if nothing does. */
+  volume: F64s;
+  anchor: F64s;
+  /** As the kernel `pinFloatingRegions`, from the regions' sums. */
+  pin(anchors: F64s, volumes: F64s, pins: I32s): number;
+  /** These three are for messages. */
+  allCells: number;
+  cellsIn(region: number): number;
+  describe(unknown: number): string;
+}
+
 /**
- * The parts of a grid that fluid can move within. One with no pressure boundary and no storage floats:
+ * The parts of a domain that fluid can move within. One with no pressure boundary and no storage floats:
  * its supply must add up to 0, and its pressure is known only up to a constant.
  */
 export class Regions {
-  /** Each cell's region. An inactive cell is a region of its own. */
+  /** Each unknown's region. That of an inactive cell is a region of its own. */
   readonly labels: I32s;
   readonly floatingCells: number;
   readonly #count: number;
@@ -20,32 +34,20 @@ export class Regions {
   readonly #floatingVolume: F64s;
   readonly #pins: I32s;
 
-  /** Finds the regions, and anchors one cell of each floating one so that the stencil is regular. */
+  /** Picks one unknown of each floating region, to be anchored so that the matrix is regular. */
   constructor(
     private readonly space: Workspace,
-    private readonly grid: Grid,
-    stencil: Stencil,
-    private readonly volume: F64s,
+    private readonly partition: Partition,
   ) {
-    const { kernels } = space;
-    this.labels = space.i32(stencil.size);
-    this.#count = kernels.labelRegions(stencil.record, this.labels);
-    this.#floatingVolume = this.#sums(space, volume);
+    ({ labels: this.labels, count: this.#count } = partition);
+    this.#floatingVolume = this.#sums(space, partition.volume);
     this.#pins = space.i32(this.#count);
-    this.floatingCells = space.scratch((scope) => {
-      const anchors = this.#sums(scope, stencil.anchor);
-      return kernels.pinFloatingRegions(
-        stencil.record,
-        this.labels,
-        this.#count,
-        anchors,
-        this.#floatingVolume,
-        this.#pins,
-      );
-    });
+    this.floatingCells = space.scratch((scope) =>
+      partition.pin(this.#sums(scope, partition.anchor), this.#floatingVolume, this.#pins),
+    );
   }
 
-  /** One cell of each floating region. */
+  /** One unknown of each floating region. */
   floatingSamples(): Int32Array {
     return this.#pins.view().filter((cell) => cell >= 0);
   }
@@ -55,7 +57,7 @@ export class Regions {
     if (this.floatingCells === 0) return undefined;
     const samples = this.floatingSamples();
     const extent = `${formatCount(this.floatingCells, "cell")} in ${formatCount(samples.length, "region")}`;
-    return `${extent}, for example ${describeCell(this.grid, samples[0])}`;
+    return `${extent}, for example ${this.partition.describe(samples[0])}`;
   }
 
   /** Refuses a supply (m³/s into each cell) that a floating region cannot take, and evens out its rounding. */
@@ -81,7 +83,7 @@ export class Regions {
     const { kernels } = this.space;
     this.space.scratch((scope) => {
       const weighted = scope.f64(change.length);
-      kernels.multiply(change.length, change, this.volume, weighted);
+      kernels.multiply(change.length, change, this.partition.volume, weighted);
       const shifts = this.#sums(scope, weighted);
       kernels.divide(this.#count, shifts, this.#floatingVolume, shifts);
       kernels.scale(this.#count, -1, shifts, shifts);
@@ -96,11 +98,11 @@ export class Regions {
   }
 
   #unbalanced(region: number, net: number, gross: number): SiltflowError {
-    const cells = this.labels.view().reduce((count, label) => count + Number(label === region), 0);
+    const cells = this.partition.cellsIn(region);
     const place =
-      cells === this.labels.length
+      cells === this.partition.allCells
         ? "The domain has no pressure boundary"
-        : `The region of ${formatCount(cells, "cell")} around ${describeCell(this.grid, this.#pins.view()[region])} reaches no pressure boundary`;
+        : `The region of ${formatCount(cells, "cell")} around ${this.partition.describe(this.#pins.view()[region])} reaches no pressure boundary`;
     const rates = `${formatNumber((gross + net) / 2, 8)} m³/s flows in and ${formatNumber((gross - net) / 2, 8)} m³/s out`;
     return new SiltflowError("unbalanced", `${place}, and its sources and fluxes do not balance: ${rates}.`, {
       hint: "Make them add up to 0, give a side a pressure, or run in time with a compressibility.",

@@ -1,7 +1,7 @@
 // Regions: sets of cells that fluid can move between. One that nothing anchors floats, and its pressure
 // is known only up to a constant.
 import { F64s, I32s } from "../core/arrays";
-import { Stencil } from "../linear/stencil";
+import { Stencil } from "./stencil";
 
 
 @inline
@@ -21,6 +21,20 @@ function join(parent: I32s, a: i32, b: i32): void {
   parent[max(first, second)] = min(first, second);
 }
 
+function numberRoots(size: i32, region: I32s): i32 {
+  let regions = 0;
+  for (let cell = 0; cell < size; cell++)
+    region[cell] = region[cell] == cell ? regions++ : region[region[cell]];
+  return regions;
+}
+
+function clearPins(regions: i32, anchor: F64s, volume: F64s, pin: I32s): void {
+  for (let own = 0; own < regions; own++) {
+    pin[own] = -1;
+    if (anchor[own] > 0) volume[own] = 0;
+  }
+}
+
 /** Numbers the regions from 0, in the order of their first cells, and returns how many there are. */
 export function labelRegions(stencil: Stencil, region: I32s): i32 {
   const plane = stencil.nx * stencil.ny;
@@ -31,10 +45,7 @@ export function labelRegions(stencil: Stencil, region: I32s): i32 {
     if (stencil.south[cell] > 0) join(region, cell, cell - stencil.nx);
     if (stencil.belowFrom(cell)[0] > 0) join(region, cell, cell - plane);
   }
-  let regions = 0;
-  for (let cell = 0; cell < size; cell++)
-    region[cell] = region[cell] == cell ? regions++ : region[region[cell]];
-  return regions;
+  return numberRoots(size, region);
 }
 
 /**
@@ -51,10 +62,7 @@ export function pinFloatingRegions(
   pin: I32s,
 ): i32 {
   const inverseDiagonal = stencil.inverseDiagonal;
-  for (let own = 0; own < regions; own++) {
-    pin[own] = -1;
-    if (anchor[own] > 0) volume[own] = 0;
-  }
+  clearPins(regions, anchor, volume, pin);
   let floating = 0;
   for (let cell = 0, size = stencil.size; cell < size; cell++) {
     const own = region[cell];
@@ -95,4 +103,48 @@ export function balanceFloatingRegions(
     supply[cell] -= abs(supply[cell]) * (net[own] / gross[own]);
   }
   return -1;
+}
+
+/** The same as `labelRegions`, for unknowns that are joined by being corners of a simplex whose weight is not 0. */
+export function labelJoined(
+  size: i32,
+  count: i32,
+  corners: i32,
+  unknown: I32s,
+  weight: F64s,
+  region: I32s,
+): i32 {
+  for (let own = 0; own < size; own++) region[own] = own;
+  for (let cell = 0; cell < count; cell++)
+    for (let k = 1; k < corners && weight[cell] != 0; k++)
+      join(region, unknown[cell * corners], unknown[cell * corners + k]);
+  return numberRoots(size, region);
+}
+
+/** Sets `pin` and `volume` as `pinFloatingRegions` does, but picks each floating region's first unknown. */
+export function pinFirstMembers(
+  size: i32,
+  region: I32s,
+  regions: i32,
+  anchor: F64s,
+  volume: F64s,
+  pin: I32s,
+): void {
+  clearPins(regions, anchor, volume, pin);
+  for (let own = size - 1; own >= 0; own--) if (volume[region[own]] != 0) pin[region[own]] = own;
+}
+
+/** The simplices, of those whose weight is not 0, that are in a region with a pin. */
+export function countPinned(
+  count: i32,
+  corners: i32,
+  unknown: I32s,
+  weight: F64s,
+  region: I32s,
+  pin: I32s,
+): i32 {
+  let pinned = 0;
+  for (let cell = 0; cell < count; cell++)
+    if (weight[cell] != 0 && pin[region[unknown[cell * corners]]] >= 0) pinned++;
+  return pinned;
 }

@@ -1,11 +1,13 @@
 import type { F64s, Workspace } from "../../bindings/workspace.js";
+import type { AxisName, FieldFunction } from "../core/measures.js";
+import type { Sites } from "../mesh/coefficient.js";
 import { describeCell, describePoint, type Grid, type Side, splitIndex } from "../mesh/grid.js";
 import { outerProduct } from "./geometry.js";
 
 /** A lattice of points at which coefficients are sampled: the cells' centres, a set of faces, or one point. */
-export class Sites {
+export class Lattice implements Sites {
   readonly count: number;
-  /** Where this is 0, a coefficient may hold anything and reads as 0. */
+  readonly axisNames: AxisName[];
   mask: F64s | undefined;
   readonly #coordinates = new Map<string, F64s>();
 
@@ -16,11 +18,12 @@ export class Sites {
     readonly lists: readonly ArrayLike<number>[],
     readonly noun: "cell" | "face" | "point",
   ) {
+    this.axisNames = grid.axisNames;
     this.count = lists.reduce((product, { length }) => product * length, 1);
   }
 
-  static cells(space: Workspace, grid: Grid): Sites {
-    return new Sites(
+  static cells(space: Workspace, grid: Grid): Lattice {
+    return new Lattice(
       space,
       grid,
       grid.edges.map((_, axis) => grid.centres(axis)),
@@ -29,8 +32,8 @@ export class Sites {
   }
 
   /** The midpoints of the faces normal to an axis. */
-  static faces(space: Workspace, grid: Grid, normal: number): Sites {
-    return new Sites(
+  static faces(space: Workspace, grid: Grid, normal: number): Lattice {
+    return new Lattice(
       space,
       grid,
       grid.edges.map((edges, axis) => (axis === normal ? edges : grid.centres(axis))),
@@ -38,10 +41,10 @@ export class Sites {
     );
   }
 
-  static side(space: Workspace, grid: Grid, side: Side): Sites {
+  static side(space: Workspace, grid: Grid, side: Side): Lattice {
     const end = (edges: Float64Array): Float64Array =>
       side.outward < 0 ? edges.slice(0, 1) : edges.slice(-1);
-    return new Sites(
+    return new Lattice(
       space,
       grid,
       grid.edges.map((edges, axis) => (axis === side.axis ? end(edges) : grid.centres(axis))),
@@ -49,8 +52,8 @@ export class Sites {
     );
   }
 
-  static point(space: Workspace, grid: Grid, point: readonly number[]): Sites {
-    return new Sites(
+  static point(space: Workspace, grid: Grid, point: readonly number[]): Lattice {
+    return new Lattice(
       space,
       grid,
       point.map((coordinate) => [coordinate]),
@@ -58,7 +61,18 @@ export class Sites {
     );
   }
 
-  /** One coordinate of every site, or undefined if the name is not an axis. Made when first needed. */
+  call(valueAt: FieldFunction, time: number, target: F64s): void {
+    const [xs, ys = [0], zs = [0]] = this.lists;
+    const out = target.view();
+    for (let k = 0, site = 0; k < zs.length; k++) {
+      for (let j = 0; j < ys.length; j++) {
+        const others = [ys[j], zs[k]].slice(0, this.lists.length - 1).concat(time);
+        for (let i = 0; i < xs.length; i++) out[site++] = valueAt(xs[i], ...others);
+      }
+    }
+  }
+
+  /** Made when first needed. */
   coordinate(name: string): F64s | undefined {
     const wanted = (this.grid.axisNames as string[]).indexOf(name);
     if (wanted >= 0 && !this.#coordinates.has(name)) {
@@ -70,7 +84,6 @@ export class Sites {
     return this.#coordinates.get(name);
   }
 
-  /** "in cell (3, 1) at x = ...", for messages. */
   describe(site: number): string {
     if (this.noun === "cell") return `in ${describeCell(this.grid, site)}`;
     const indices = splitIndex(

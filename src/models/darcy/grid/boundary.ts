@@ -1,17 +1,15 @@
-import type { F64s } from "../../../bindings/workspace.js";
-import { SiltflowError } from "../../core/errors.js";
-import { kinds } from "../../core/quantities.js";
-import { requireKnownKeys } from "../../core/schema.js";
-import { Coefficient } from "../../volumes/coefficient.js";
-import type { FaceFlow, SideCondition } from "../../volumes/face-flow.js";
-import { Sites } from "../../volumes/sites.js";
-import type { DarcySettings } from "./options.js";
-
-const KINDS = { pressure: kinds.pressure, flux: kinds.velocity, inflow: kinds.volumeRate };
+import type { F64s } from "../../../../bindings/workspace.js";
+import { SiltflowError } from "../../../core/errors.js";
+import { requireKnownKeys } from "../../../core/schema.js";
+import { Coefficient } from "../../../mesh/coefficient.js";
+import type { FaceFlow, SideCondition } from "../../../volumes/face-flow.js";
+import { Lattice } from "../../../volumes/lattice.js";
+import { cannotFlowIn, type Condition, conditionsOf, hasNoEffect } from "../conditions.js";
+import type { DarcySettings } from "../options.js";
 
 interface NamedSide {
   condition: SideCondition;
-  type: keyof typeof KINDS;
+  type: Condition["type"];
   coefficient: Coefficient;
   areas: F64s;
   /** 1 on the faces that fluid can pass. */
@@ -32,31 +30,17 @@ export class Boundary {
       grid.sides.map(({ name }) => name),
       "boundary",
     );
-    this.#sides = flow.conditions.flatMap((condition) => {
+    this.#sides = conditionsOf(boundary).map(({ name, type, field, meaning }) => {
+      const condition = flow.conditions.find(({ side }) => side.name === name) as SideCondition;
       const { side } = condition;
-      const given = boundary[side.name];
-      if (!given) return [];
-      const key = `boundary.${side.name}`;
-      const [type, ...others] = (["pressure", "flux", "inflow"] as const).filter(
-        (name) => given[name] !== undefined,
-      );
-      if (!type || others.length > 0) {
-        throw new SiltflowError("bad-value", "A side takes exactly one of pressure, flux and inflow.", {
-          key,
-          hint: "Leave a side out to close it.",
-        });
-      }
       if (side.name === "rmin" && grid.edges[0][0] === 0) {
         throw new SiltflowError("bad-value", "At radius 0 this side has no area.", {
-          key,
+          key: "boundary.rmin",
           hint: "Start the domain at the well's radius.",
         });
       }
       if (type === "pressure") condition.kind = "pressure";
-      const coefficient = new Coefficient(Sites.side(space, grid, side), given[type] ?? 0, {
-        key: `${key}.${type}`,
-        kind: KINDS[type],
-      });
+      const coefficient = new Coefficient(Lattice.side(space, grid, side), field, meaning);
       return {
         condition,
         type,
@@ -83,13 +67,7 @@ export class Boundary {
         kernels.keepWhere(n, open, values);
       } else {
         const total = kernels.sum(n, transmissibility);
-        if (total === 0) {
-          throw new SiltflowError(
-            "bad-value",
-            "Nothing can flow in: no active, permeable cell touches this side.",
-            { key: `boundary.${side.name}` },
-          );
-        }
+        if (total === 0) throw cannotFlowIn(side.name);
         kernels.multiply(n, given, transmissibility, values);
         kernels.scale(n, -1 / total, values, values);
       }
@@ -110,9 +88,6 @@ export class Boundary {
   warnings(): string[] {
     return this.#sides
       .filter(({ open }) => this.flow.geometry.space.kernels.sum(open.length, open) === 0)
-      .map(
-        ({ condition }) =>
-          `No active, permeable cell touches ${condition.side.name}, so its condition has no effect.`,
-      );
+      .map(({ condition }) => hasNoEffect(condition.side.name));
   }
 }

@@ -1,0 +1,124 @@
+// Forchheimer's drag, β ρ |u| u, which is the derivative of the convex energy β ρ |u|³ / 3.
+import { F64List, F64s } from "../../core/arrays";
+import { add, addProduct, both, div, mul } from "../../core/lanes";
+
+
+@inline
+function dot3(x: v128, y: v128, z: v128, otherX: v128, otherY: v128, otherZ: v128): v128 {
+  return addProduct(addProduct(mul(x, otherX), y, otherY), z, otherZ);
+}
+
+/** 0 where the divisor is, which is the limit at rest of the second derivative's term u uᵀ / |u|. */
+@inline
+function quotient(value: v128, divisor: v128): v128 {
+  return v128.and(div(value, divisor), f64x2.gt(divisor, both(0)));
+}
+
+
+@inline
+function addTo(sums: F64s, at: i32, a: v128, b: v128): void {
+  sums.setPair(at, addProduct(sums.pair(at), a, b));
+}
+
+/**
+ * At one point of each simplex, with that quadrature weight: resistance += β ρ |u|, drag += that times u, and if
+ * `withTangent`, tangent += β ρ u uᵀ / |u| (a symmetric tensor, whose mirror entries are one array).
+ */
+export function addInertia(
+  count: i32,
+  dimension: i32,
+  weight: f64,
+  inertia: F64s,
+  velocity: F64List,
+  resistance: F64s,
+  drag: F64List,
+  withTangent: bool,
+  tangent: F64List,
+): void {
+  for (let cell = 0; cell < count; cell += 2) {
+    const x = velocity[0].pair(cell);
+    const y = velocity[1].pair(cell);
+    const z = dimension == 3 ? velocity[2].pair(cell) : both(0);
+    const speed = f64x2.sqrt(dot3(x, y, z, x, y, z));
+    const coefficient = mul(both(weight), inertia.pair(cell));
+    addTo(resistance, cell, coefficient, speed);
+    for (let axis = 0; axis < dimension; axis++)
+      addTo(drag[axis], cell, mul(coefficient, speed), velocity[axis].pair(cell));
+    if (!withTangent) continue;
+    const curvature = quotient(coefficient, speed);
+    for (let row = 0; row < dimension; row++) {
+      const scaled = mul(curvature, velocity[row].pair(cell));
+      for (let axis = row; axis < dimension; axis++)
+        addTo(tangent[row * dimension + axis], cell, scaled, velocity[axis].pair(cell));
+    }
+  }
+}
+
+/** Turns a force F into the velocity that solves (resistance + β ρ |u|) u = F, or 0 where both terms are. */
+export function solveInertia(
+  count: i32,
+  dimension: i32,
+  resistance: F64s,
+  inertia: F64s,
+  force: F64List,
+): void {
+  for (let cell = 0; cell < count; cell += 2) {
+    const half = mul(both(0.5), resistance.pair(cell));
+    const x = force[0].pair(cell);
+    const y = force[1].pair(cell);
+    const z = dimension == 3 ? force[2].pair(cell) : both(0);
+    const size = f64x2.sqrt(dot3(x, y, z, x, y, z));
+    const share = quotient(
+      both(1),
+      add(half, f64x2.sqrt(addProduct(mul(half, half), inertia.pair(cell), size))),
+    );
+    for (let axis = 0; axis < dimension; axis++)
+      force[axis].setPair(cell, mul(share, force[axis].pair(cell)));
+  }
+}
+
+/** Which derivative of the energy `sumOverOctants` gives. */
+export enum Derivative {
+  First,
+  SecondDiagonal,
+  /** The second, applied to `change`. */
+  SecondTimesChange,
+}
+
+/**
+ * Rui and Pan's rule on a tensor grid: each quarter (or half, or eighth) of a cell has the velocities of the faces
+ * that it touches. Lists hold the lower and then the upper face of each axis, by cell. `weight` is β ρ times an
+ * octant's volume, and `out` must be zeros.
+ */
+export function sumOverOctants(
+  count: i32,
+  dimension: i32,
+  derivative: i32,
+  weight: F64s,
+  velocity: F64List,
+  change: F64List,
+  out: F64List,
+): void {
+  for (let cell = 0; cell < count; cell += 2) {
+    for (let octant = 0; octant < 1 << dimension; octant++) {
+      let square = both(0);
+      let overlap = both(0);
+      for (let axis = 0; axis < dimension; axis++) {
+        const face = 2 * axis + ((octant >> axis) & 1);
+        square = addProduct(square, velocity[face].pair(cell), velocity[face].pair(cell));
+        overlap = addProduct(overlap, velocity[face].pair(cell), change[face].pair(cell));
+      }
+      const speed = f64x2.sqrt(square);
+      const inverse = quotient(both(1), speed);
+      for (let axis = 0; axis < dimension; axis++) {
+        const face = 2 * axis + ((octant >> axis) & 1);
+        const own = velocity[face].pair(cell);
+        let term = mul(speed, own);
+        if (derivative == Derivative.SecondDiagonal) term = addProduct(speed, mul(own, inverse), own);
+        if (derivative == Derivative.SecondTimesChange)
+          term = addProduct(mul(speed, change[face].pair(cell)), mul(own, inverse), overlap);
+        addTo(out[face], cell, weight.pair(cell), term);
+      }
+    }
+  }
+}

@@ -1,0 +1,55 @@
+import type { F64s, Workspace } from "../../bindings/workspace.js";
+import type { Mesh } from "../mesh/mesh.js";
+import { type Components, Fields } from "./fields.js";
+import { Simplices } from "./simplices.js";
+
+/** A mesh in Wasm memory. */
+export class MeshGeometry extends Fields {
+  readonly cells: Simplices;
+  /** The nodes' coordinates, by axis. */
+  readonly coordinates: F64s[];
+  /** In m³, with the thickness of a 2D mesh. */
+  readonly volume: F64s;
+  /** The gradients of the barycentric coordinates of corners 1 to d, as the rows of a tensor. */
+  readonly gradient: Components;
+
+  constructor(
+    space: Workspace,
+    readonly mesh: Mesh,
+  ) {
+    const { dimension, nodes, nodeCount } = mesh;
+    super(space, dimension, mesh.cellCount);
+    this.cells = new Simplices(space, dimension + 1, space.i32From(mesh.cells));
+    this.coordinates = mesh.axisNames.map((_, axis) => {
+      const along = space.f64(nodeCount, "unset");
+      const view = along.view();
+      for (let node = 0; node < nodeCount; node++) view[node] = nodes[node * dimension + axis];
+      return along;
+    });
+    this.volume = this.scalar();
+
+    // The inverse of the matrix whose columns are the edges from corner 0.
+    const edges = this.coordinates.flatMap((along) =>
+      mesh.axisNames.map((_, edge) =>
+        this.cells.mix(this.cells.corner(edge + 1).with(0, -1), along, this.scalar()),
+      ),
+    );
+    this.gradient = this.gather(edges);
+    space.kernels.invertEach(
+      this.count,
+      dimension,
+      this.gradient.list,
+      this.zeros,
+      this.gradient.list,
+      this.volume,
+    );
+    space.kernels.scale(this.count, dimension === 2 ? mesh.thickness / 2 : 1 / 6, this.volume, this.volume);
+  }
+
+  /** out = the way from one point of each cell to another, both in barycentric coordinates. */
+  offset(from: readonly number[], to: readonly number[], out: Components): Components {
+    const weights = to.map((weight, corner) => weight - from[corner]);
+    out.parts.forEach((part, axis) => this.cells.mix(weights, this.coordinates[axis], part));
+    return out;
+  }
+}

@@ -1,0 +1,106 @@
+// Pictures of a mesh. A plane through it is divided into pixels, which are then drawn as a grid's cells are.
+import { formatNumber } from "../core/text.js";
+import { Grid } from "../mesh/grid.js";
+import { Mesh } from "../mesh/mesh.js";
+import type { Prisms } from "../mesh/prisms.js";
+import { boundsOf, centroid } from "../mesh/simplex.js";
+import type { Slice } from "./slices.js";
+
+const PIXELS = 280_000;
+const [LEAST_SIDE, MOST_SIDE] = [260, 800];
+/** More edges than these would be a grey blur. */
+const MOST_EDGES = 45_000;
+
+/** The cell under each pixel, or -1, with the way to the pixel from that cell's centre. */
+interface Raster {
+  cells: Int32Array;
+  arms: Float64Array[];
+}
+
+function rasterOf(mesh: Mesh, grid: Grid, axes: number[], centreOf: (cell: number) => number[]): Raster {
+  const centres = grid.edges.map((_, axis) => grid.centres(axis));
+  const [columns, rows] = axes.map((axis) => centres[axis]);
+  const cells = new Int32Array(columns.length * rows.length).fill(-1);
+  const arms = centres.map(() => new Float64Array(cells.length));
+  const sizes = grid.edges.map((edges) => edges[1] - edges[0]);
+  for (let cell = 0; cell < mesh.cellCount; cell++) {
+    const spans = boundsOf(mesh.dimension, mesh.cornersOf(cell).flat()).map(([low, high], axis) => [
+      Math.max(0, Math.ceil((low - centres[axis][0]) / sizes[axis])),
+      Math.min(centres[axis].length - 1, Math.floor((high - centres[axis][0]) / sizes[axis])),
+    ]);
+    if (spans.some(([first, last]) => first > last)) continue;
+    const origin = spans.map(([first], axis) => centres[axis][first]);
+    const weights = mesh.weightsAt(cell, origin);
+    const [across, up] = axes.map((axis) =>
+      mesh.weightsAt(cell, origin.with(axis, origin[axis] + sizes[axis])).map((each, k) => each - weights[k]),
+    );
+    const centre = centreOf(cell);
+    const [[left, right], [bottom, top]] = axes.map((axis) => spans[axis]);
+    for (let j = bottom; j <= top; j++) {
+      for (let i = left; i <= right; i++) {
+        if (weights.some((weight, k) => weight + (i - left) * across[k] + (j - bottom) * up[k] < -1e-9))
+          continue;
+        const pixel = i + j * columns.length;
+        cells[pixel] = cell;
+        arms.forEach(
+          (arm, axis) =>
+            (arm[pixel] =
+              (axis === axes[0] ? columns[i] : axis === axes[1] ? rows[j] : origin[axis]) - centre[axis]),
+        );
+      }
+    }
+  }
+  return { cells, arms };
+}
+
+/** The outline with the named lines, the cells' edges, and a place for each boundary's name. */
+function linesOf(mesh: Mesh): Pick<Slice, "outline" | "edges" | "labels"> {
+  const ends = (facet: number): number[][] => mesh.nodesOfFacet(facet).map((node) => mesh.point(node));
+  const named = Object.entries(mesh.boundaries).filter(([, facets]) => facets.length > 0);
+  const middleOf = (facets: Int32Array): number[] => {
+    const points = [...facets].map((facet) => centroid(ends(facet)));
+    const [x, y] = boundsOf(2, points.flat()).map(([low, high]) => (low + high) / 2);
+    const away = ([px, py]: number[]): number => Math.hypot(px - x, py - y);
+    return points.reduce((best, point) => (away(point) < away(best) ? point : best));
+  };
+  return {
+    outline: [...new Set([...mesh.outerFacets(), ...named.flatMap(([, facets]) => [...facets])])].map(ends),
+    edges: () =>
+      mesh.facetCount > MOST_EDGES ? [] : Array.from({ length: mesh.facetCount }, (_, facet) => ends(facet)),
+    labels: named.map(([text, facets]) => ({ text, at: middleOf(facets) })),
+  };
+}
+
+/** The whole of a 2D mesh, or the three planes through the middle of a 3D one. */
+export function meshSlices(source: Mesh | Prisms, active: Uint8Array): Slice[] {
+  const mesh = source instanceof Mesh ? source : source.simplices();
+  const shownAs = (cell: number): number => (source === mesh ? cell : (mesh.original?.cell[cell] ?? cell));
+  const { bounds, dimension, axisNames } = mesh;
+  return (dimension === 2 ? [undefined] : [2, 1, 0]).map((normal) => {
+    const axes = [...bounds.keys()].filter((axis) => axis !== normal);
+    const [width, height] = axes.map((axis) => bounds[axis][1] - bounds[axis][0]);
+    const pixel = Math.sqrt((width * height) / PIXELS);
+    const edges = bounds.map(([low, high], axis) => {
+      const count =
+        axis === normal ? 1 : Math.min(MOST_SIDE, Math.max(LEAST_SIDE, Math.floor((high - low) / pixel)));
+      return Float64Array.from({ length: count + 1 }, (_, at) => low + ((high - low) * at) / count);
+    });
+    const grid = new Grid(edges, false, mesh.depth);
+    const { cells, arms } = rasterOf(mesh, grid, axes, (cell) => source.centreOf(shownAs(cell)));
+    return {
+      grid,
+      axes,
+      caption:
+        normal === undefined ? "" : `${axisNames[normal]} = ${formatNumber(grid.centres(normal)[0], 5)} m`,
+      ...(dimension === 2 && linesOf(mesh)),
+      isRaster: true,
+      take: ({ values, gradient = [] }) =>
+        Float64Array.from(cells, (simplex, at) => {
+          const cell = shownAs(simplex);
+          return simplex < 0 || !active[cell]
+            ? NaN
+            : gradient.reduce((value, slope, axis) => value + slope[cell] * arms[axis][at], values[cell]);
+        }),
+    };
+  });
+}
