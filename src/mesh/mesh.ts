@@ -2,7 +2,7 @@ import type { AxisName } from "../core/measures.js";
 import { formatCount } from "../core/text.js";
 import { describePoint } from "./grid.js";
 import { Locator } from "./locator.js";
-import { areaVector, boundsOf, centroid, difference, dot, FACET_CORNERS, signedMeasure } from "./simplex.js";
+import { areaVector, boundsOf, centroid, difference, dot, FACET_CORNERS, signedMeasure, unitNormal } from "./simplex.js";
 
 /** A circle or a sphere. In 3D, a centre with two coordinates makes it a cylinder along z. */
 export interface Round {
@@ -86,13 +86,15 @@ export class Mesh {
 
   /** The smallest angle between two facets of a cell, in radians. */
   get leastAngle(): number {
+    const { dimension, nodes, cells } = this;
+    const facets = FACET_CORNERS[dimension];
+    const normals = facets.map(() => [0, 0, 0]);
     let largestCosine = -1;
-    for (let cell = 0; cell < this.cellCount; cell++) {
-      const normals = FACET_CORNERS[this.dimension].map((_, corner) => this.outward(cell, corner));
-      normals.forEach((a, first) => {
-        for (const b of normals.slice(first + 1))
-          largestCosine = Math.max(largestCosine, -dot(a, b) / Math.sqrt(dot(a, a) * dot(b, b)));
-      });
+    for (let start = 0; start < cells.length; start += facets.length) {
+      for (let own = 0; own < facets.length; own++) {
+        unitNormal(dimension, nodes, cells, start, facets[own], normals[own]);
+        for (let other = 0; other < own; other++) largestCosine = Math.max(largestCosine, -dot(normals[own], normals[other]));
+      }
     }
     return Math.acos(Math.min(1, largestCosine));
   }

@@ -69,6 +69,22 @@ export function areaVector([first, second, third]: number[][]): number[] {
   return third ? cross(along, difference(third, first)).map((part) => part / 2) : [along[1], -along[0]];
 }
 
+/** The direction of `areaVector` for a cell's facet, with no arrays made: a large mesh has millions. */
+export function unitNormal(dimension: number, nodes: Numbers, corners: Numbers, start: number, facet: readonly number[], out: number[]): void {
+  const origin = dimension * corners[start + facet[0]];
+  const a = dimension * corners[start + facet[1]];
+  const b = dimension * corners[start + facet[dimension - 1]];
+  for (let axis = 0; axis < dimension; axis++) {
+    const i = (axis + 1) % dimension;
+    const j = (axis + 2) % dimension;
+    const along = nodes[a + i] - nodes[origin + i];
+    if (dimension === 2) out[axis] = axis === 0 ? along : -along;
+    else out[axis] = along * (nodes[b + j] - nodes[origin + j]) - (nodes[a + j] - nodes[origin + j]) * (nodes[b + i] - nodes[origin + i]);
+  }
+  const length = Math.sqrt(dot(out, out));
+  for (let axis = 0; axis < dimension; axis++) out[axis] /= length;
+}
+
 /** The mean of some points. */
 export function centroid(points: number[][]): number[] {
   return points[0].map((_, axis) => points.reduce((total, point) => total + point[axis], 0) / points.length);

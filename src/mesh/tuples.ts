@@ -3,9 +3,10 @@ export class TupleIndex {
   count = 0;
   /** Each tuple's nodes, ascending. */
   readonly #nodes: Int32Array;
-  /** Tuples are chained by their lowest node. Links hold a number plus one. */
+  /** Tuples are chained in a few bins for each lowest node, which keeps neighbours near. Links hold a number plus one. */
   readonly #first: Int32Array;
   readonly #next: Int32Array;
+  readonly #bins: number;
   readonly #sorted = new Int32Array(4);
 
   constructor(
@@ -14,7 +15,8 @@ export class TupleIndex {
     capacity: number,
   ) {
     this.#nodes = new Int32Array(width * capacity);
-    this.#first = new Int32Array(nodeCount);
+    this.#bins = 2 ** Math.max(0, Math.floor(Math.log2(capacity / (2 * nodeCount))));
+    this.#first = new Int32Array(nodeCount * this.#bins);
     this.#next = new Int32Array(capacity);
   }
 
@@ -28,7 +30,7 @@ export class TupleIndex {
       for (; at > 0 && sorted[at - 1] > node; at--) sorted[at] = sorted[at - 1];
       sorted[at] = node;
     }
-    for (let tuple = this.#first[sorted[0]] - 1; tuple >= 0; tuple = this.#next[tuple] - 1) {
+    for (let tuple = this.#first[this.#bin()] - 1; tuple >= 0; tuple = this.#next[tuple] - 1) {
       let same = 1;
       while (same < width && this.#nodes[tuple * width + same] === sorted[same]) same++;
       if (same === width) return tuple;
@@ -42,9 +44,14 @@ export class TupleIndex {
     if (found >= 0) return found;
     const sorted = this.#sorted;
     for (let i = 0; i < this.width; i++) this.#nodes[this.count * this.width + i] = sorted[i];
-    this.#next[this.count] = this.#first[sorted[0]];
-    this.#first[sorted[0]] = ++this.count;
+    this.#next[this.count] = this.#first[this.#bin()];
+    this.#first[this.#bin()] = ++this.count;
     return this.count - 1;
+  }
+
+  #bin(): number {
+    const sorted = this.#sorted;
+    return sorted[0] * this.#bins + ((sorted[1] + 3 * sorted[2] + 5 * sorted[3]) & (this.#bins - 1));
   }
 
   /** The nodes of all the tuples, one after another. */

@@ -23,12 +23,23 @@ function rasterOf(mesh: Mesh, grid: Grid, axes: number[], centreOf: (cell: numbe
   const cells = new Int32Array(columns.length * rows.length).fill(-1);
   const arms = centres.map(() => new Float64Array(cells.length));
   const sizes = grid.edges.map((edges) => edges[1] - edges[0]);
+  const { dimension, nodes } = mesh;
+  const spans = centres.map(() => [0, 0]);
+  /** Finds the pixels within a cell's bounds along an axis, and says if there are any. */
+  const hasPixels = (cell: number, axis: number): boolean => {
+    let low = Infinity;
+    let high = -Infinity;
+    for (let at = cell * (dimension + 1); at < (cell + 1) * (dimension + 1); at++) {
+      const pixel = (nodes[mesh.cells[at] * dimension + axis] - centres[axis][0]) / sizes[axis];
+      low = Math.min(low, pixel);
+      high = Math.max(high, pixel);
+    }
+    spans[axis][0] = Math.max(0, Math.ceil(low));
+    spans[axis][1] = Math.min(centres[axis].length - 1, Math.floor(high));
+    return spans[axis][0] <= spans[axis][1];
+  };
   for (let cell = 0; cell < mesh.cellCount; cell++) {
-    const spans = boundsOf(mesh.dimension, mesh.cornersOf(cell).flat()).map(([low, high], axis) => [
-      Math.max(0, Math.ceil((low - centres[axis][0]) / sizes[axis])),
-      Math.min(centres[axis].length - 1, Math.floor((high - centres[axis][0]) / sizes[axis])),
-    ]);
-    if (spans.some(([first, last]) => first > last)) continue;
+    if (!spans.every((_, axis) => hasPixels(cell, axis))) continue;
     const origin = spans.map(([first], axis) => centres[axis][first]);
     const weights = mesh.weightsAt(cell, origin);
     const [across, up] = axes.map((axis) =>

@@ -23,7 +23,8 @@ class GmshReader extends ByteReader {
   #version = 0;
   /** Undefined in a text file. */
   #binary: { view: DataView; isLittle: boolean; sizeBytes: number } | undefined;
-  readonly #nodeAt = new Map<number, number>();
+  /** By tag. Tags nearly always count up, and then an array is several times as fast as a map. */
+  readonly #nodeAt: (number | undefined)[] = [];
   /** The physical groups of each entity, by "dimension tag". */
   readonly #entities = new Map<string, number[]>();
   readonly #types = new Map(
@@ -174,8 +175,8 @@ class GmshReader extends ByteReader {
     const [x, y, z] = [this.#double(), this.#double(), this.#double()];
     if (!Number.isFinite(x + y + z))
       throw this.error(`Node ${tag} has a coordinate that is not a finite number.`);
-    if (this.#nodeAt.has(tag)) throw this.error(`Node ${tag} is defined twice.`);
-    this.#nodeAt.set(tag, points.push(x, y, z) / 3 - 1);
+    if (this.#nodeAt[tag] !== undefined) throw this.error(`Node ${tag} is defined twice.`);
+    this.#nodeAt[tag] = points.push(x, y, z) / 3 - 1;
   }
 
   #readNodeList(): void {
@@ -209,7 +210,7 @@ class GmshReader extends ByteReader {
       if (!this.#binary && !this.hasMoreInLine() && this.hasMore())
         throw this.error(`Element ${label} lacks some of its ${formatCount(known.nodes, "node")}.`);
       const tag = this.#size();
-      const node = this.#nodeAt.get(tag);
+      const node = this.#nodeAt[tag];
       if (node === undefined)
         throw this.hasMore()
           ? this.error(`Element ${label} has the node ${tag}, which is not defined.`)

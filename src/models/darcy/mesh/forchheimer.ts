@@ -80,7 +80,13 @@ export function solveInertia(
   const limits = limitsOf(options);
   coarse?.takeLaw(flow.law);
   // Newton's line search needs a start that balances.
-  if (method === "newton" || (!isStarted && options.start === "darcy")) startLinearly(inertial);
+  if (method === "newton" || (!isStarted && options.start === "darcy")) {
+    // The velocity's radial part is known already, but Darcy's flow does not feel its inertia.
+    const { radial } = flow;
+    flow.radial = undefined;
+    startLinearly(inertial);
+    flow.radial = radial;
+  }
   if (method === "newton" && !isStarted) restart(inertial);
   if (method === "newton" || method === "picard")
     return geometry.space.scratch(
