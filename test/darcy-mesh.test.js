@@ -469,3 +469,20 @@ test("two names may give one facet the same condition", () => {
     1,
   );
 });
+
+test.each([1, 2, 4, 5, 8, 11])("quadrature %d integrates a source of that degree exactly", (quadrature) => {
+  const sources = [{ distributed: { formula: `(x + 2*y)^${quadrature}` } }];
+  const exact =
+    (3 ** (quadrature + 2) - 2 ** (quadrature + 2) - 1) / (2 * (quadrature + 1) * (quadrature + 2));
+  for (const size of [
+    [1, 1],
+    [1, 1, 1],
+  ]) {
+    const domain = { size, cells: size, simplices: true };
+    expectNear(
+      darcy({ ...unit, domain, boundary: across, sources, quadrature }).summary.sourceRate,
+      exact,
+      1e-13,
+    );
+  }
+});

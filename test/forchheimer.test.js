@@ -172,3 +172,18 @@ test("inertia needs a density, and cannot be negative", () => {
     failureOf(() => darcy({ ...column, fluid: water, rock: { permeability: 1, forchheimer: -1 } })).key,
   ).toBe("rock.forchheimer");
 });
+
+test.each([false, true])(
+  "where inertia is all, the rate goes as the root of the pressure (simplices: %s)",
+  (simplices) => {
+    const corner = (permeability, pressure) =>
+      darcy({
+        domain: { size: [1, 1], cells: [30, 30], simplices },
+        fluid: water,
+        rock: { permeability, forchheimer: 1e9 },
+        boundary: { xmin: { pressure }, ymax: { pressure: 0 } },
+      }).summary.outflow.ymax;
+    // Darcy's flow is a million times the true one in the first, and a million million times in the second.
+    expectNear(corner(1, 4e7), 2 * corner(1e-6, 1e7), 1e-5);
+  },
+);

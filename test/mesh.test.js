@@ -200,6 +200,22 @@ describe("polygons", () => {
     [{ disc: 1, holes: [{ centre: [0, 0], radius: 2 }] }, /No area/],
     [{ disc: 1, zones: [{ centre: [0, 0] }] }, /zones.0: .*radius/],
     [{ disc: 1, cellSize: 1e-5 }, /cellSize: .*memory/],
+    [{ disc: 1, zones: [{ centre: [0, 0], radius: 0.5, cellSize: 1e-5 }] }, /zones.0.cellSize: .*memory/],
+    [
+      {
+        disc: 1,
+        lines: [
+          {
+            points: [
+              [0, 0],
+              [1, 0],
+            ],
+            cellSize: 1e-9,
+          },
+        ],
+      },
+      /lines.0.cellSize: .*memory/,
+    ],
     [{ disc: 1, refine: 12 }, /refine: .*memory/],
     [{ disc: 1, leastAngle: "40 deg" }, /at most 33/],
     [{ disc: 1, cells: [3, 3] }, /cannot be given together with disc/],

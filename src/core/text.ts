@@ -6,9 +6,10 @@ export function formatNumber(value: number, digits = 6): string {
   return size >= 1e-3 && size < 1e7 ? String(rounded) : rounded.toExponential().replace("e+", "e");
 }
 
-/** "1 cell", "1,122,000 cells". */
+/** "1 cell", "1,122,000 cells", "6 tetrahedra". */
 export function formatCount(count: number, noun: string): string {
-  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ",")} ${noun}${count === 1 ? "" : "s"}`;
+  const plural = noun.endsWith("hedron") ? `${noun.slice(0, -2)}a` : `${noun}s`;
+  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ",")} ${count === 1 ? noun : plural}`;
 }
 
 /** A user's value inside a message, cut short if it is long. */

@@ -2,7 +2,16 @@ import type { AxisName } from "../core/measures.js";
 import { formatCount } from "../core/text.js";
 import { describePoint } from "./grid.js";
 import { Locator } from "./locator.js";
-import { areaVector, boundsOf, centroid, difference, dot, FACET_CORNERS, signedMeasure, unitNormal } from "./simplex.js";
+import {
+  areaVector,
+  boundsOf,
+  centroid,
+  difference,
+  dot,
+  FACET_CORNERS,
+  signedMeasure,
+  unitNormal,
+} from "./simplex.js";
 
 /** A circle or a sphere. In 3D, a centre with two coordinates makes it a cylinder along z. */
 export interface Round {
@@ -93,7 +102,8 @@ export class Mesh {
     for (let start = 0; start < cells.length; start += facets.length) {
       for (let own = 0; own < facets.length; own++) {
         unitNormal(dimension, nodes, cells, start, facets[own], normals[own]);
-        for (let other = 0; other < own; other++) largestCosine = Math.max(largestCosine, -dot(normals[own], normals[other]));
+        for (let other = 0; other < own; other++)
+          largestCosine = Math.max(largestCosine, -dot(normals[own], normals[other]));
       }
     }
     return Math.acos(Math.min(1, largestCosine));
@@ -162,7 +172,7 @@ export function isMeshData(value: unknown): value is MeshData {
 
 /** "1,204 triangles" */
 export function describeMesh({ dimension, cellCount }: Mesh): string {
-  return formatCount(cellCount, dimension === 2 ? "triangle" : "tetrahedron").replace("hedrons", "hedra");
+  return formatCount(cellCount, dimension === 2 ? "triangle" : "tetrahedron");
 }
 
 /** "cell 17 at x = 2.5 m, y = 0.5 m", counting from 1. */

@@ -70,7 +70,14 @@ export function areaVector([first, second, third]: number[][]): number[] {
 }
 
 /** The direction of `areaVector` for a cell's facet, with no arrays made: a large mesh has millions. */
-export function unitNormal(dimension: number, nodes: Numbers, corners: Numbers, start: number, facet: readonly number[], out: number[]): void {
+export function unitNormal(
+  dimension: number,
+  nodes: Numbers,
+  corners: Numbers,
+  start: number,
+  facet: readonly number[],
+  out: number[],
+): void {
   const origin = dimension * corners[start + facet[0]];
   const a = dimension * corners[start + facet[1]];
   const b = dimension * corners[start + facet[dimension - 1]];
@@ -79,7 +86,10 @@ export function unitNormal(dimension: number, nodes: Numbers, corners: Numbers, 
     const j = (axis + 2) % dimension;
     const along = nodes[a + i] - nodes[origin + i];
     if (dimension === 2) out[axis] = axis === 0 ? along : -along;
-    else out[axis] = along * (nodes[b + j] - nodes[origin + j]) - (nodes[a + j] - nodes[origin + j]) * (nodes[b + i] - nodes[origin + i]);
+    else
+      out[axis] =
+        along * (nodes[b + j] - nodes[origin + j]) -
+        (nodes[a + j] - nodes[origin + j]) * (nodes[b + i] - nodes[origin + i]);
   }
   const length = Math.sqrt(dot(out, out));
   for (let axis = 0; axis < dimension; axis++) out[axis] /= length;

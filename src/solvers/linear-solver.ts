@@ -139,7 +139,11 @@ class IterativeSolver implements LinearSolver {
       idle = residual < 0.999 * best ? 0 : idle + 1;
       if (residual < best) best = residual;
       if (iterations >= maxIterations)
-        throw this.#failure(best, iterations, "Raise maxIterations, or try another preconditioner.");
+        throw this.#failure(
+          best,
+          iterations,
+          "Raise maxIterations, or try another preconditioner or directSolver.",
+        );
       if (idle >= MOST_IDLE_RESTARTS || !(residual < Infinity))
         throw this.#failure(best, iterations, this.#stallHint(best, outcome));
 
@@ -154,7 +158,7 @@ class IterativeSolver implements LinearSolver {
     if (best < 1e-5) return "Rounding allows no better for this matrix: raise the tolerance.";
     if (outcome === "breakdown" && this.method === "cg")
       return "The matrix is singular or not positive definite: check b, or use gmres.";
-    return "The matrix may be singular, with no solution for this b. Otherwise try another method or preconditioner.";
+    return "The matrix may be singular, with no solution for this b. Otherwise try directSolver, which suits saddle points too.";
   }
 
   #failure(residual: number, iterations: number, hint: string): SiltflowError {

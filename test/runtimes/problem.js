@@ -1,5 +1,5 @@
-// What each runtime is asked to do: a case with a formula and multigrid, a deck, a fit, a sparse solve and a report.
-import { renderReport, runCase, solveSparse } from "siltflow";
+// What each runtime is asked to do: a case with a formula and multigrid, a drawn mesh, a deck, a fit, a sparse solve and a report.
+import { darcy, renderReport, runCase, solveSparse } from "siltflow";
 
 const files = {
   "column.yaml": `siltflow: 1
@@ -28,6 +28,20 @@ export function solve() {
   return {
     outflow: column.summary.outflow.xmax,
     permeability: runCase("rock.yaml", files).summary.permeability.x,
+    inertial: darcy({
+      domain: {
+        polygon: [
+          [0, 0],
+          [1, 0],
+          [1, 1],
+          [0, 1],
+        ],
+        cellSize: 0.2,
+      },
+      fluid: { viscosity: 1, density: 1 },
+      rock: { permeability: 1, forchheimer: 1 },
+      boundary: { xmin: { pressure: 12 }, xmax: { pressure: 0 } },
+    }).summary.outflow.xmax,
     x: solveSparse({ size: 2, rows: [0, 0, 1], columns: [0, 1, 1], values: [2, 1, 4] }, [5, 4]).x[0],
     s: runCase("scans.yaml", files).summary.peaks[0].s,
     hasMap: renderReport(column).includes("data:image/png"),

@@ -7,7 +7,7 @@ import { areaVector, boundsOf } from "../../mesh/simplex.js";
 import type { FileContents, Files } from "../files.js";
 import { normalsOf } from "./plane.js";
 import { meshOf, NOT_FLAT, NOT_FLAT_HINT, readElements } from "./read.js";
-import { countShapes, type Simplices, simplicesOf } from "./simplices.js";
+import { type Simplices, simplicesOf } from "./simplices.js";
 
 /** A name that a case can use. */
 export interface MeshPart {
@@ -90,7 +90,7 @@ export function inspectMesh(path: string, files: Files | FileContents): MeshInsp
 
 export function presentMesh({ summary }: MeshInspection): Presentation<never> {
   const { format, dimension, nodes, shapes, measure, bounds, leastAngle, parts, ignored } = summary;
-  const cells = Object.entries(shapes).map(([shape, count]) => countShapes(count, shape));
+  const cells = Object.entries(shapes).map(([shape, count]) => formatCount(count, shape));
   const spans = bounds.map(
     (ends, axis) => `${"xyz"[axis]} ${ends.map((end) => formatNumber(end)).join(" to ")}`,
   );

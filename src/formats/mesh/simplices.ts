@@ -21,10 +21,6 @@ export interface Simplices {
   warnings: string[];
 }
 
-/** "36 quadrilaterals", "1 hexahedron" */
-export const countShapes = (count: number, shape: string): string =>
-  formatCount(count, shape).replace("hedrons", "hedra");
-
 /** Each node's number among those that cells use, or -1. */
 function numberNodes(
   elements: Elements,
@@ -128,7 +124,7 @@ export function simplicesOf(elements: Elements): Simplices {
   );
   if (cut.length > 0)
     warnings.push(
-      `Split ${cut.map(([shape, count]) => countShapes(count, shape)).join(" and ")} into ${dimension === 2 ? "triangles" : "tetrahedra"}.`,
+      `Split ${cut.map(([shape, count]) => formatCount(count, shape)).join(" and ")} into ${dimension === 2 ? "triangles" : "tetrahedra"}.`,
     );
   if (elements.curvedCount > 0)
     warnings.push("Cells of second or higher order are read by their corners, so their sides are straight.");

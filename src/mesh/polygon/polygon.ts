@@ -45,6 +45,16 @@ function areaOf({ points = [], round }: Path): number {
   return Math.abs(arms.slice(1).reduce((total, arm, at) => total + cross(arms[at], arm)[2], 0)) / 2;
 }
 
+/** About how many cells a path asks for: those that grade away from it, and for a zone those within it. */
+function cellsAround(path: Path, size: number, wholeArea: number): number {
+  const { points = [], round, role } = path;
+  const length = round
+    ? 2 * Math.PI * round.radius
+    : points.slice(1).reduce((total, point, at) => total + Math.hypot(...difference(point, points[at])), 0);
+  const within = role === "zone" ? Math.min(areaOf(path), wholeArea) : 0;
+  return (length / (GRADING * size) + within / size ** 2) / EQUILATERAL_AREA;
+}
+
 function draw(path: Path, largest: number, origin: number[]): Drawn {
   if (!path.round) {
     const points = (path.points ?? []).map((point) => difference(point, origin));
@@ -81,12 +91,23 @@ function sizeField(paths: Drawn[], largest: number): (point: number[]) => number
     .map((path) => {
       const { round, role, points, cellSize } = path;
       const strokes = strokesOf(path, 0);
-      const distance = (point: number[]): number => {
-        if (role === "zone" && isInside(points, point)) return 0;
-        if (round) return Math.abs(Math.hypot(...difference(point, round.centre)) - round.radius);
-        return strokes.reduce((least, { ends }) => Math.min(least, footOn(ends, point).distance), Infinity);
+      if (round) {
+        const [x, y] = round.centre;
+        // Within a zone the gap to its rim counts for nothing.
+        const inward = role === "zone" ? 0 : -1;
+        return (point: number[]): number => {
+          const gap = Math.sqrt((point[0] - x) ** 2 + (point[1] - y) ** 2) - round.radius;
+          return cellSize + GRADING * Math.max(gap, inward * gap);
+        };
+      }
+      return (point: number[]): number => {
+        if (role === "zone" && isInside(points, point)) return cellSize;
+        return (
+          cellSize +
+          GRADING *
+            strokes.reduce((least, { ends }) => Math.min(least, footOn(ends, point).distance), Infinity)
+        );
       };
-      return (point: number[]): number => cellSize + GRADING * distance(point);
     });
   return (point) => distances.reduce((least, sizeAt) => Math.min(least, sizeAt(point)), largest);
 }
@@ -171,7 +192,12 @@ function requireTraces(
   const lost = paths.find((path) => !traced.has(path) && path.points.length > 1);
   if (triangles.length === 0)
     throw new SiltflowError("bad-value", "No area is left to mesh.", { key: paths[0].key });
-  if (lost) throw new SiltflowError("bad-value", "This lies wholly outside the domain.", { key: lost.key });
+  if (lost)
+    throw new SiltflowError(
+      "bad-value",
+      "This lies wholly outside the domain, or is too small beside it to mesh.",
+      { key: lost.key },
+    );
 }
 
 /** Triangulates the first path, less the holes. `leastAngle` is met everywhere but in corners that are sharper. */
@@ -182,11 +208,11 @@ export function triangulate(
   const [outline] = given;
   const area = areaOf(outline);
   const largest = cellSize ?? (Math.sqrt(area / (cells * EQUILATERAL_AREA)) || Infinity);
-  requireMemory(
-    Math.round(area / (EQUILATERAL_AREA * largest ** 2)),
-    4 * LEAST_BYTES_PER_SIMPLEX,
-    "domain.cellSize",
-  );
+  const requireRoom = (count: number, key: string): void =>
+    requireMemory(Math.round(count), 4 * LEAST_BYTES_PER_SIMPLEX, key);
+  requireRoom(area / (EQUILATERAL_AREA * largest ** 2), "domain.cellSize");
+  for (const path of given)
+    if (path.cellSize) requireRoom(cellsAround(path, path.cellSize, area), `${path.key}.cellSize`);
   // Map coordinates would leave few digits for the geometry.
   const first = outline.round?.centre ?? outline.points?.[0] ?? [];
   const origin = first.map((own) => (Math.abs(own) > 100 * Math.sqrt(area) ? own : 0));

@@ -12,7 +12,7 @@ import { next, NONE, previous, triangleOf, Triangulation } from "./triangulation
 const LARGEST_RADIUS = 0.72;
 /** The nodes that surround the drawing come before its own. */
 export const FIRST_NODE = 3;
-const MOST_NODES = 3e6;
+const MOST_NODES = 2e6;
 
 export interface Aims {
   sizeAt(point: number[]): number;

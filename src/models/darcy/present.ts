@@ -1,6 +1,5 @@
 import {
   type DataTable,
-  type Figure,
   fittingUnit,
   inUnit,
   type Presentation,
@@ -11,26 +10,12 @@ import { formatNumber } from "../../core/text.js";
 import { describeGrid, Grid } from "../../mesh/grid.js";
 import { describeMesh, Mesh } from "../../mesh/mesh.js";
 import type { Cells } from "../../mesh/mesh-domain.js";
-import { dot } from "../../mesh/simplex.js";
-import { cellTable, describeHealth, permeabilityPlots } from "../../volumes/present.js";
+import { cellTable, describeHealth } from "../../volumes/present.js";
+import { diagonalOf, figures, openSides, probeName, type Units } from "./figures.js";
 import type { DarcyResult, FlowFields } from "./result.js";
 
 const RATE_UNITS = ["ml/min", "m3/day", "m3/s"];
 const PRESSURE_UNITS = ["Pa", "kPa", "bar"];
-
-interface Units {
-  pressure: string;
-  rate: string;
-}
-
-const probeName = (index: number): string => `probe ${index + 1}`;
-
-/** The sides that anything has passed through. */
-function openSides({ summary, series }: DarcyResult): string[] {
-  return Object.keys(summary.outflow).filter(
-    (name) => summary.outflow[name] || summary.entering[name] || series.outflow?.[name]?.some(Boolean),
-  );
-}
 
 function findings(result: DarcyResult, units: Units): TextTable[] {
   const { outflow, entering, sourceRate, pressure, volumes } = result.summary;
@@ -73,136 +58,9 @@ function findings(result: DarcyResult, units: Units): TextTable[] {
   ].filter((table) => table.length > 1);
 }
 
-function speedOf({ pressure, velocity }: FlowFields): Float64Array {
-  const components = Object.values(velocity);
-  return pressure.map((_, cell) =>
-    Math.sqrt(components.reduce((sum, component) => sum + component[cell] ** 2, 0)),
-  );
-}
-
 function describeCells(grid: Cells): string {
   if (grid instanceof Mesh) return describeMesh(grid);
   return grid instanceof Grid ? describeGrid(grid) : describeGrid(grid.grid).replace("cell", "prism");
-}
-
-function diagonalOf({ grid, fields }: DarcyResult): Record<string, Float64Array> {
-  return Object.fromEntries(grid.axisNames.map((axis) => [axis, fields.permeability[axis] as Float64Array]));
-}
-
-/** The height that water would stand at, above the origin. Its contours are the equipotentials of a flow net. */
-function headPlots(
-  { grid, summary: { specificWeight } }: DarcyResult,
-  frames: (FlowFields & { time?: number })[],
-): Figure[] {
-  if (!specificWeight) return [];
-  const weight = Math.hypot(...specificWeight);
-  const still = new Float64Array(grid.cellCount);
-  if (grid instanceof Grid) {
-    const { shape } = grid;
-    for (let axis = 0, stride = 1; axis < shape.length; stride *= shape[axis++]) {
-      const centres = grid.centres(axis);
-      for (let cell = 0; cell < still.length; cell++)
-        still[cell] += specificWeight[axis] * centres[Math.floor(cell / stride) % shape[axis]];
-    }
-  } else still.forEach((_, cell) => (still[cell] = dot(specificWeight, grid.centreOf(cell))));
-  const heads = frames.map(({ time, pressure, pressureGradient = {} }) => ({
-    time,
-    values: pressure.map((own, cell) => (own - still[cell]) / weight),
-    gradient: Object.values(pressureGradient).map((part, axis) =>
-      part.map((slope) => (slope - specificWeight[axis]) / weight),
-    ),
-  }));
-  return [
-    {
-      kind: "field",
-      title: "Hydraulic head",
-      scale: { label: "Head", unit: "m" },
-      frames: heads,
-      contours: true,
-    },
-  ];
-}
-
-/** The mesh itself, and how its adaptation went. */
-function meshFigures({ grid, diagnostics: { levels } }: DarcyResult): Figure[] {
-  if (!(grid instanceof Mesh) || grid.dimension !== 2) return [];
-  // The edge of an equilateral triangle of the same area.
-  const sizes = new Float64Array(grid.cellCount).map((_, cell) =>
-    Math.sqrt((4 * grid.measureOf(cell)) / Math.sqrt(3)),
-  );
-  const scale = { label: "Cell size", unit: "m", log: true };
-  const mesh: Figure = { kind: "field", title: "Mesh", scale, frames: [{ values: sizes }], showsMesh: true };
-  if (!levels || levels.length < 2) return [mesh];
-  const curves = [
-    { label: "estimate", x: levels.map(({ cells }) => cells), y: levels.map(({ estimate }) => estimate) },
-  ];
-  const [x, y] = [
-    { label: "Cells", unit: "", log: true },
-    { label: "Error estimate", unit: "Pa", log: true },
-  ];
-  return [mesh, { kind: "lines", title: "Adaptation", x, y, curves }];
-}
-
-function figures(result: DarcyResult, frames: (FlowFields & { time?: number })[], units: Units): Figure[] {
-  const { series, probes } = result;
-  const pressure = { label: "Pressure", unit: units.pressure };
-  const maps: Figure[] = [
-    {
-      kind: "field",
-      title: "Pressure",
-      scale: pressure,
-      frames: frames.map(({ time, pressure, pressureGradient = {} }) => ({
-        time,
-        values: pressure,
-        gradient: Object.values(pressureGradient),
-      })),
-      contours: true,
-      markers: probes.map(({ at }, index) => ({ label: String(index + 1), at })),
-    },
-    ...headPlots(result, frames),
-    {
-      kind: "field",
-      title: "Darcy speed",
-      scale: { label: "Speed", unit: "m/day", log: true, decades: 7 },
-      frames: frames.map((frame) => ({ time: frame.time, values: speedOf(frame) })),
-    },
-    ...permeabilityPlots(diagonalOf(result)),
-    ...meshFigures(result),
-  ];
-  if (series.time.length === 0) return maps;
-
-  const x = { label: "Time", unit: fittingUnit(series.time.slice(-1), TIME_UNITS) };
-  const curve = (label: string, y: number[] = []): { label: string; x: number[]; y: number[] } => ({
-    label,
-    x: series.time,
-    y,
-  });
-  const pressures = [
-    ...probes.map((_, index) => curve(probeName(index), series.probePressure?.[index])),
-    curve("mean", series.meanPressure),
-  ];
-  const outflows = openSides(result).map((name) => curve(name, series.outflow?.[name]));
-  const histories: Figure[] = [
-    { kind: "lines", title: "Pressure in time", x, y: pressure, curves: pressures },
-  ];
-  // A well test is read on a logarithmic time axis.
-  if (result.grid instanceof Grid && result.grid.radial)
-    histories.push({
-      kind: "lines",
-      title: "Pressure in logarithmic time",
-      x: { ...x, log: true, decades: 6 },
-      y: pressure,
-      curves: pressures,
-    });
-  if (outflows.length > 0)
-    histories.push({
-      kind: "lines",
-      title: "Outflow in time",
-      x,
-      y: { label: "Outflow", unit: units.rate },
-      curves: outflows,
-    });
-  return [...histories, ...maps];
 }
 
 function tables({ grid, summary, series, probes, fields }: DarcyResult): DataTable[] {

@@ -79,9 +79,12 @@ export class Forchheimer implements NonlinearSystem {
     [this.#iterations, this.#error] = [0, 1];
     this.#onIteration = () => onProgress(Math.log(this.#error) / Math.log(this.limits.tolerance));
 
-    this.#linearise();
-    this.#solveUncoupled(ROUGH);
-    this.#copy(arraysOf(this.#solved), arraysOf(this.#state));
+    const isAtRest = this.#state.flux.every((flux) => this.#kernels.maxAbs(flux.length, flux) === 0);
+    this.#takeWholeStep();
+    if (isAtRest) {
+      this.#slowDown();
+      this.#takeWholeStep();
+    }
     const { iterations: nonlinearIterations } = solveNonlinear(this, this.limits, onProgress);
     this.#startStep();
     const health = this.#solveUncoupled();
@@ -97,7 +100,8 @@ export class Forchheimer implements NonlinearSystem {
       for (const taken of [arraysOf(this.#state), step]) this.#combine(1, solved, -1, taken, solved);
       const size = this.#curvature(this.#solved, false);
       if (count === 0) first = size;
-      if (!(size > 0)) return;
+      // What an earlier solve left out of balance can outweigh the step. Taking all of it puts that right.
+      if (!(size > 0)) return this.#combine(1, step, 1, solved, step);
       this.#combine(1, solved, count > 0 ? size / before : 0, direction, direction);
       const curvature = this.#curvature(this.#direction, true);
       this.#combine(1, step, curvature > 0 ? size / curvature : 1, direction, step);
@@ -125,8 +129,35 @@ export class Forchheimer implements NonlinearSystem {
       0,
     );
     const rounding = conductance * (8 * Number.EPSILON * maxAbs(pressure.length, pressure)) ** 2;
-    const change = length ** 2 * this.#dissipation(this.#step.flux);
+    // The whole step counts, so that a search that has stalled is not taken for convergence.
+    const change = this.#dissipation(this.#step.flux);
     return (this.#error = change <= rounding ? 0 : Math.sqrt(change / this.#dissipation(flux)));
+  }
+
+  #takeWholeStep(): void {
+    this.#linearise();
+    this.#solveUncoupled(ROUGH);
+    this.#copy(arraysOf(this.#solved), arraysOf(this.#state));
+  }
+
+  /**
+   * Where pressure drives the flow, Darcy's flux can be too large by decades, which Newton's method would take many
+   * steps to lose. This scales each face's down to what the same push would drive against its inertia.
+   */
+  #slowDown(): void {
+    const { divide, multiply, raiseTo, scaleAndShift, squareRoots } = this.#kernels;
+    this.octants.drop(this.#state.flux, this.#work);
+    this.#work.forEach((ratio, axis) => {
+      const [n, flux] = [ratio.length, this.#state.flux[axis]];
+      // The inertial drop over the viscous one, and from it the divisor 1/2 + sqrt(1/4 + that).
+      multiply(n, ratio, this.#transmissibility[axis], ratio);
+      divide(n, ratio, flux, ratio);
+      raiseTo(n, 0, ratio);
+      scaleAndShift(n, 1, ratio, 0.25, ratio);
+      squareRoots(n, ratio);
+      scaleAndShift(n, 1, ratio, 0.5, ratio);
+      divide(n, flux, ratio, flux);
+    });
   }
 
   #startStep(): void {

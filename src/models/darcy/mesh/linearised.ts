@@ -61,19 +61,19 @@ export class Linearised implements NonlinearSystem {
     const [before, dissipated] = [this.#change, this.#dissipation(this.#step.velocity)];
     if (this.#isRounding(dissipated)) return 0;
     if (!this.slope) return (this.#change = this.#picardChange());
-    this.#change = this.#newtonChange(length, dissipated);
+    this.#change = this.#newtonChange(dissipated);
     // Once the steps shrink fast, all that are still to come add up to less than this.
     const ratio = this.#change / before;
     return before < 1 && ratio < 0.1 ? (this.#change * ratio) / (1 - ratio) : this.#change;
   }
 
-  /** The velocity's relative change, in L2 and in the norm of the dissipation. The pressure's error is of its square. */
-  #newtonChange(length: number, dissipated: number): number {
+  /** The whole step relative to the velocity, in L2 and in the norm of the dissipation. The pressure's error is of its square. */
+  #newtonChange(dissipated: number): number {
     const { geometry, linear, state } = this.flow;
     const [change, velocity] = [this.#step, state].map((each) =>
       geometry.integrate(linear.weight, each.velocity),
     );
-    return length * Math.sqrt(Math.max(change / velocity, dissipated / this.#dissipation(state.velocity)));
+    return Math.sqrt(Math.max(change / velocity, dissipated / this.#dissipation(state.velocity)));
   }
 
   /** The relative change of the velocity and the pressure, in L2. */
@@ -118,9 +118,10 @@ export class Linearised implements NonlinearSystem {
   }
 
   #dissipation(velocity: Components): number {
-    const { geometry, linear, law } = this.flow;
+    const { geometry, linear, law, inertialResistance } = this.flow;
     geometry.clear(this.#rest);
     geometry.addTimes(1, law.resistance, velocity, this.#rest);
+    geometry.addScaled(1, inertialResistance, velocity, this.#rest);
     return geometry.integrate(linear.weight, velocity, this.#rest);
   }
 

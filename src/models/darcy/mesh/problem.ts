@@ -2,7 +2,7 @@ import { type F64s, Workspace } from "../../../../bindings/workspace.js";
 import { SiltflowError } from "../../../core/errors.js";
 import { requireMemory } from "../../../core/memory.js";
 import { kinds } from "../../../core/quantities.js";
-import { formatCount } from "../../../core/text.js";
+import { formatCount, formatNumber } from "../../../core/text.js";
 import { MeshGeometry } from "../../../elements/geometry.js";
 import { LinearSpace } from "../../../elements/linear-space.js";
 import { MassBalance } from "../../../elements/mass-balance.js";
@@ -33,6 +33,8 @@ import { Readout } from "./readout.js";
 import { Sides } from "./sides.js";
 
 const USUAL_DEGREE = 5;
+/** Of Barus's law. Beyond it the viscosity's powers overflow. */
+const LARGEST_EXPONENT = 100;
 
 /** An upper estimate of the Wasm memory that a cell takes, with its factors or multigrid's levels. */
 const bytesPerCell = ({ dimension }: Mesh, scheme: MeshScheme): number =>
@@ -212,6 +214,16 @@ export class MeshProblem implements DarcyProblem {
 
   /** The potential is measured from the boundaries' mean pressure, where it keeps the most digits. */
   #thicken(gamma: number): Barus {
+    if (Math.abs(gamma * this.#level) > LARGEST_EXPONENT) {
+      throw new SiltflowError(
+        "bad-value",
+        `At the boundary's pressure this multiplies the viscosity by exp(${formatNumber(gamma * this.#level, 3)}).`,
+        {
+          key: "fluid.barus",
+          hint: "Check its unit. Oils have about 2e-8 1/Pa.",
+        },
+      );
+    }
     const barus = new Barus(gamma, this.#flow, this.#medium);
     barus.reference = this.#level;
     this.#medium.thickening = Math.exp(gamma * this.#level);
