@@ -6,7 +6,7 @@ import {
   stencilProduct,
   stencilSweepBack,
 } from "../linear/stencil";
-import { labelRegions } from "../volumes/regions";
+import { labelRegions } from "../linear/regions";
 import { expectClose, integers, irregular, zeros } from "./arrays";
 
 function couplings(size: i32, stride: i32, count: i32): F64s {
