@@ -29,6 +29,12 @@ export function div(a: v128, b: v128): v128 {
   return f64x2.div(a, b);
 }
 
+/** a / b, and 0 where b is. */
+@inline
+export function divOrZero(a: v128, b: v128): v128 {
+  return v128.and(div(a, b), f64x2.ne(b, both(0)));
+}
+
 /** sum + a b, rounded twice: a fused instruction would give other digits on other machines. */
 @inline
 export function addProduct(sum: v128, a: v128, b: v128): v128 {

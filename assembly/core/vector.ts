@@ -1,6 +1,6 @@
 // Primitives on the first n entries of vectors. An output may be one of the inputs.
 import { F64s, I32s } from "./arrays";
-import { add, addProduct, both, div, maxLane, mul, sub, sumLanes } from "./lanes";
+import { add, addProduct, both, divOrZero, maxLane, mul, sub, sumLanes } from "./lanes";
 
 export function dot(n: i32, x: F64s, y: F64s): f64 {
   // Two running sums hide the latency of the addition.
@@ -62,9 +62,7 @@ export function multiply(n: i32, x: F64s, y: F64s, out: F64s): void {
 
 /** out = x / y, entry by entry, and 0 where y is 0. */
 export function divide(n: i32, x: F64s, y: F64s, out: F64s): void {
-  for (let i = 0; i + 1 < n; i += 2) {
-    out.setPair(i, v128.and(div(x.pair(i), y.pair(i)), f64x2.ne(y.pair(i), both(0))));
-  }
+  for (let i = 0; i + 1 < n; i += 2) out.setPair(i, divOrZero(x.pair(i), y.pair(i)));
   if (n & 1) out[n - 1] = y[n - 1] != 0 ? x[n - 1] / y[n - 1] : 0;
 }
 

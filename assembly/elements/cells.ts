@@ -1,13 +1,7 @@
 // The geometry of simplices. A vector is a list of arrays, one for each axis, and a tensor one for each pair of axes.
 // Loops over pairs of cells may write one entry past the end: it is 0 there, because the inputs are.
 import { F64List, F64s, I32s } from "../core/arrays";
-import { add, addProduct, both, div, mul, sub } from "../core/lanes";
-
-/** 1 / x, and 0 where x is. */
-@inline
-function inverseOrZero(x: v128): v128 {
-  return v128.and(div(both(1), x), f64x2.ne(x, both(0)));
-}
+import { add, addProduct, both, divOrZero, mul, sub } from "../core/lanes";
 
 /** a d - b c */
 @inline
@@ -66,7 +60,7 @@ export function invertEach(
     const e = add(matrix[dimension + 1].pair(cell), shift.pair(cell));
     if (dimension == 2) {
       size.setPair(cell, determinant(a, b, d, e));
-      const scale = inverseOrZero(size.pair(cell));
+      const scale = divOrZero(both(1), size.pair(cell));
       inverse[0].setPair(cell, mul(e, scale));
       inverse[1].setPair(cell, mul(f64x2.neg(b), scale));
       inverse[2].setPair(cell, mul(f64x2.neg(d), scale));
@@ -82,7 +76,7 @@ export function invertEach(
     const underB = determinant(f, d, i, g);
     const underC = determinant(d, e, g, h);
     size.setPair(cell, addProduct(addProduct(mul(a, underA), b, underB), c, underC));
-    const scale = inverseOrZero(size.pair(cell));
+    const scale = divOrZero(both(1), size.pair(cell));
     inverse[0].setPair(cell, mul(underA, scale));
     inverse[1].setPair(cell, mul(determinant(c, b, i, h), scale));
     inverse[2].setPair(cell, mul(determinant(b, c, e, f), scale));

@@ -1,17 +1,12 @@
 // Forchheimer's drag, β ρ |u| u, which is the derivative of the convex energy β ρ |u|³ / 3.
+// Quotients by the speed are 0 at rest, which is the limit of the second derivative's term u uᵀ / |u|.
 import { F64List, F64s } from "../../core/arrays";
-import { add, addProduct, both, div, mul } from "../../core/lanes";
+import { add, addProduct, both, divOrZero, mul } from "../../core/lanes";
 
 
 @inline
 function dot3(x: v128, y: v128, z: v128, otherX: v128, otherY: v128, otherZ: v128): v128 {
   return addProduct(addProduct(mul(x, otherX), y, otherY), z, otherZ);
-}
-
-/** 0 where the divisor is, which is the limit at rest of the second derivative's term u uᵀ / |u|. */
-@inline
-function quotient(value: v128, divisor: v128): v128 {
-  return v128.and(div(value, divisor), f64x2.gt(divisor, both(0)));
 }
 
 
@@ -45,7 +40,7 @@ export function addInertia(
     for (let axis = 0; axis < dimension; axis++)
       addTo(drag[axis], cell, mul(coefficient, speed), velocity[axis].pair(cell));
     if (!withTangent) continue;
-    const curvature = quotient(coefficient, speed);
+    const curvature = divOrZero(coefficient, speed);
     for (let row = 0; row < dimension; row++) {
       const scaled = mul(curvature, velocity[row].pair(cell));
       for (let axis = row; axis < dimension; axis++)
@@ -68,7 +63,7 @@ export function solveInertia(
     const y = force[1].pair(cell);
     const z = dimension == 3 ? force[2].pair(cell) : both(0);
     const size = f64x2.sqrt(dot3(x, y, z, x, y, z));
-    const share = quotient(
+    const share = divOrZero(
       both(1),
       add(half, f64x2.sqrt(addProduct(mul(half, half), inertia.pair(cell), size))),
     );
@@ -109,7 +104,7 @@ export function sumOverOctants(
         overlap = addProduct(overlap, velocity[face].pair(cell), change[face].pair(cell));
       }
       const speed = f64x2.sqrt(square);
-      const inverse = quotient(both(1), speed);
+      const inverse = divOrZero(both(1), speed);
       for (let axis = 0; axis < dimension; axis++) {
         const face = 2 * axis + ((octant >> axis) & 1);
         const own = velocity[face].pair(cell);
