@@ -1,4 +1,4 @@
-import { SiltflowError } from "../core/errors.js";
+import { readingAt, SiltflowError } from "../core/errors.js";
 import { isByAxis } from "../core/measures.js";
 import { isMap } from "../core/schema.js";
 import { readRock } from "../formats/deck/rock.js";
@@ -26,14 +26,8 @@ export function withDeck(
   const domain = options.domain as Domain | undefined;
   if (domain?.file === undefined) return { options, warnings: [] };
   formOf(domain);
-  let deck;
-  try {
-    deck = readRock(pathFrom(caseFile, domain.file), files, domain);
-  } catch (error) {
-    throw error instanceof SiltflowError && error.file === undefined
-      ? error.at({ key: "domain.file" })
-      : error;
-  }
+  const { file } = domain;
+  const deck = readingAt("domain.file", () => readRock(pathFrom(caseFile, file), files, domain));
   if (!deck.isLevel && [options.gravity].flat().some(Boolean)) {
     throw new SiltflowError(
       "unsupported",

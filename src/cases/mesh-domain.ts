@@ -1,4 +1,4 @@
-import { SiltflowError } from "../core/errors.js";
+import { readingAt, SiltflowError } from "../core/errors.js";
 import { type Files, pathFrom } from "../formats/files.js";
 import { namesMesh, readMesh } from "../formats/mesh/read.js";
 import { meshFormOf } from "../mesh/mesh-domain.js";
@@ -14,11 +14,6 @@ export function withMesh(options: Options, takesMesh: boolean, caseFile: string,
     throw new SiltflowError("unsupported", "This model needs a grid, not a mesh.", { key: "domain.file" });
   meshFormOf(domain);
   const { file, unit, ...rest } = domain;
-  try {
-    return { ...options, domain: { ...rest, mesh: readMesh(pathFrom(caseFile, file), files, { unit }) } };
-  } catch (error) {
-    throw error instanceof SiltflowError && error.file === undefined
-      ? error.at({ key: "domain.file" })
-      : error;
-  }
+  const mesh = readingAt("domain.file", () => readMesh(pathFrom(caseFile, file), files, { unit }));
+  return { ...options, domain: { ...rest, mesh } };
 }

@@ -1,5 +1,5 @@
 import type { Selection } from "../centrifuge/scan-selection.js";
-import { SiltflowError } from "../core/errors.js";
+import { readingAt } from "../core/errors.js";
 import { type Files, pathFrom } from "../formats/files.js";
 import { readSelected } from "../formats/scans/folder.js";
 
@@ -13,13 +13,9 @@ export function withScans(
 ): { options: Options; warnings: string[] } {
   const { folder, data, simulate, ...rest } = (options.scans ?? {}) as Selection & Options;
   if (typeof folder !== "string" || data || simulate) return { options, warnings: [] };
-  try {
-    const { scans, warnings } = readSelected(pathFrom(caseFile, folder), files, rest);
-    const numbers = rest.numbers && scans.map(({ number }) => number);
-    return { options: { ...options, scans: { data: scans, sector: rest.sector, numbers } }, warnings };
-  } catch (error) {
-    throw error instanceof SiltflowError && error.file === undefined
-      ? error.at({ key: "scans.folder" })
-      : error;
-  }
+  const { scans, warnings } = readingAt("scans.folder", () =>
+    readSelected(pathFrom(caseFile, folder), files, rest),
+  );
+  const numbers = rest.numbers && scans.map(({ number }) => number);
+  return { options: { ...options, scans: { data: scans, sector: rest.sector, numbers } }, warnings };
 }

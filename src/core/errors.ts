@@ -71,6 +71,15 @@ export function locating<Result>(place: Place, work: () => Result): Result {
   }
 }
 
+/** Runs `work`, which reads the file that the option `key` names. An error with no place in a file is put at that key. */
+export function readingAt<Result>(key: string, work: () => Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof SiltflowError && error.file === undefined ? error.at({ key }) : error;
+  }
+}
+
 /** Runs `work` on a part of the options, and puts that part's path before the key of any error. */
 export function within<Result>(path: string, work: () => Result): Result {
   try {

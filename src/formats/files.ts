@@ -1,3 +1,5 @@
+import { SiltflowError } from "../core/errors.js";
+
 /** Where readers get their bytes. They can read nothing else. */
 export interface Files {
   /** Undefined if there is no such file. */
@@ -80,4 +82,11 @@ export function findFile(files: Files, named: string): { path: string; bytes: Ui
     }
   }
   return undefined;
+}
+
+/** The same, for a file that must be there. */
+export function requireFile(files: Files, named: string): { path: string; bytes: Uint8Array } {
+  const found = findFile(files, named);
+  if (!found) throw new SiltflowError("missing-file", `There is no file ${named}.`);
+  return found;
 }

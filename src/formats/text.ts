@@ -1,6 +1,6 @@
 import { gunzipSync } from "fflate";
 import { SiltflowError } from "../core/errors.js";
-import { type Files, findFile } from "./files.js";
+import { type Files, requireFile } from "./files.js";
 
 /** JavaScript engines cannot hold a string much longer than this. */
 export const LONGEST_TEXT = 5e8;
@@ -70,7 +70,6 @@ export function plainBytes(stored: Uint8Array, file: string): Uint8Array {
 
 /** Reads a text file that the user named. `path` is where it was found. */
 export function readText(files: Files, named: string): { path: string; text: string } {
-  const found = findFile(files, named);
-  if (!found) throw new SiltflowError("missing-file", `There is no file ${named}.`);
+  const found = requireFile(files, named);
   return { path: found.path, text: decodeText(found.bytes, found.path) };
 }

@@ -8,7 +8,7 @@ import { connect } from "./connect.js";
 import { formAmong, GRID_FORMS, gridOf } from "./domain.js";
 import { drawnMesh } from "./drawing.js";
 import type { Grid } from "./grid.js";
-import { Mesh } from "./mesh.js";
+import { asMesh, Mesh } from "./mesh.js";
 import { type MeshDomain, meshDomainSchema, type MeshOptions } from "./mesh-options.js";
 import { withBoxSides, withNames } from "./names.js";
 import { Prisms } from "./prisms.js";
@@ -117,7 +117,7 @@ export function cellsOf(domain: MeshDomain): Cells {
       hint: "Read it with readMesh or readRock, and pass what that returns.",
     });
   }
-  if (domain.mesh) return finish(domain.mesh instanceof Mesh ? domain.mesh : new Mesh(domain.mesh), domain);
+  if (domain.mesh) return finish(asMesh(domain.mesh), domain);
   if (form === "polygon" || form === "disc") return finish(drawnMesh(domain), domain);
   if (form === "nodes") return finish(listedMesh(domain), domain);
 

@@ -170,6 +170,11 @@ export function isMeshData(value: unknown): value is MeshData {
   return typeof value === "object" && (value as Partial<MeshData> | null)?.facetCells instanceof Int32Array;
 }
 
+/** Gives its methods back to a mesh that has been copied, such as to a worker. */
+export function asMesh(data: MeshData): Mesh {
+  return data instanceof Mesh ? data : new Mesh(data);
+}
+
 /** "1,204 triangles" */
 export function describeMesh({ dimension, cellCount }: Mesh): string {
   return formatCount(cellCount, dimension === 2 ? "triangle" : "tetrahedron");

@@ -6,7 +6,7 @@ import { requireMemory } from "../core/memory.js";
 import { isList } from "../core/schema.js";
 import { quote } from "../core/text.js";
 import { boundaryNodes, connect } from "./connect.js";
-import { describeMeshCell, isMeshData, mapNames, Mesh, type Round } from "./mesh.js";
+import { asMesh, describeMeshCell, isMeshData, mapNames, Mesh, type Round } from "./mesh.js";
 import { EDGE_CORNERS, signedMeasure, squaredDistance } from "./simplex.js";
 import { IN_ORDER, TupleIndex } from "./tuples.js";
 
@@ -198,7 +198,7 @@ function folded(mesh: Mesh, cell: number): SiltflowError {
 export function refineMesh(coarse: Mesh, cells?: ArrayLike<number>): Mesh {
   if (!isMeshData(coarse))
     throw new SiltflowError("bad-value", `Only a mesh can be refined, not ${quote(coarse)}.`);
-  const mesh = coarse instanceof Mesh ? coarse : new Mesh(coarse);
+  const mesh = asMesh(coarse);
   if (cells === undefined)
     requireMemory(2 ** mesh.dimension * mesh.cellCount, LEAST_BYTES_PER_SIMPLEX, "domain.refine");
   else if (mesh.dimension === 3)

@@ -54,9 +54,7 @@ class GmshReader extends ByteReader {
           ? this.error(`There is more in ${this.section} than its counts say.`)
           : this.cutShort();
     }
-    const missing = ["MeshFormat", "Nodes", "Elements"].find(
-      (name) => !seen.has(name) && !seen.has(`Parametric${name}`),
-    );
+    const missing = ["MeshFormat", "Nodes", "Elements"].find((name) => !seen.has(name));
     if (missing)
       throw this.error(
         `The file has no $${missing} section.`,

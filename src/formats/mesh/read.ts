@@ -3,7 +3,7 @@ import { kinds, unitOf } from "../../core/quantities.js";
 import { connect } from "../../mesh/connect.js";
 import type { Mesh } from "../../mesh/mesh.js";
 import { withBoxSides } from "../../mesh/names.js";
-import { asFiles, type FileContents, type Files, findFile } from "../files.js";
+import { asFiles, type FileContents, type Files, requireFile } from "../files.js";
 import { plainBytes } from "../text.js";
 import type { Elements } from "./elements.js";
 import { readGmsh } from "./gmsh.js";
@@ -20,8 +20,7 @@ export function readElements(
   path: string,
   files: Files | FileContents,
 ): { elements: Elements; file: string } {
-  const found = findFile(asFiles(files), path);
-  if (!found) throw new SiltflowError("missing-file", `There is no file ${path}.`);
+  const found = requireFile(asFiles(files), path);
   const file = found.path;
   const bytes = plainBytes(found.bytes, file);
   const start = new TextDecoder().decode(bytes.subarray(0, 4096));

@@ -17,17 +17,14 @@ export interface Segment {
   strokes: Stroke[];
 }
 
-/** How far along a line the foot of a point is, from 0 to 1, and the distance to it. */
-export function footOn(
-  [from, to]: number[][],
-  [x, y]: readonly number[],
-): { share: number; distance: number } {
+/** From a point to the nearest one of the line between two ends. */
+export function distanceToSegment([from, to]: number[][], [x, y]: readonly number[]): number {
   const [dx, dy] = [to[0] - from[0], to[1] - from[1]];
   const share = Math.min(
     1,
     Math.max(0, ((x - from[0]) * dx + (y - from[1]) * dy) / (dx * dx + dy * dy || 1)),
   );
-  return { share, distance: Math.sqrt((x - from[0] - share * dx) ** 2 + (y - from[1] - share * dy) ** 2) };
+  return Math.sqrt((x - from[0] - share * dx) ** 2 + (y - from[1] - share * dy) ** 2);
 }
 
 /** By the number of its edges that a ray from the point crosses. */
@@ -62,8 +59,8 @@ function meetings(
       const second = order[later];
       if (spans[second][2] > spans[first][3] || spans[first][2] > spans[second][3]) continue;
       const [own, other] = [strokes[first].ends, strokes[second].ends];
-      const onOwn = other.filter((end) => footOn(own, end).distance <= tolerance);
-      const onOther = own.filter((end) => footOn(other, end).distance <= tolerance);
+      const onOwn = other.filter((end) => distanceToSegment(own, end) <= tolerance);
+      const onOther = own.filter((end) => distanceToSegment(other, end) <= tolerance);
       const crossing = onOwn.length + onOther.length === 0 && crossingOf(own, other);
       if (crossing && strokes[first].path === strokes[second].path) onCrossing(strokes[first].path, crossing);
       found[first].push(...(crossing ? [crossing] : onOwn));

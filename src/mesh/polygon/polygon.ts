@@ -6,7 +6,7 @@ import { describePoint } from "../grid.js";
 import type { Mesh, Round } from "../mesh.js";
 import { LEAST_BYTES_PER_SIMPLEX } from "../refine.js";
 import { boundsOf, cross, difference, extentOf } from "../simplex.js";
-import { arrange, footOn, isInside, type Segment, type Stroke } from "./arrangement.js";
+import { arrange, distanceToSegment, isInside, type Segment, type Stroke } from "./arrangement.js";
 import { Mesher } from "./ruppert.js";
 import { next, NONE, type Triangulation } from "./triangulation.js";
 
@@ -105,7 +105,7 @@ function sizeField(paths: Drawn[], largest: number): (point: number[]) => number
         return (
           cellSize +
           GRADING *
-            strokes.reduce((least, { ends }) => Math.min(least, footOn(ends, point).distance), Infinity)
+            strokes.reduce((least, { ends }) => Math.min(least, distanceToSegment(ends, point)), Infinity)
         );
       };
     });

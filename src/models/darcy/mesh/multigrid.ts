@@ -5,7 +5,7 @@ import type { Components } from "../../../elements/fields.js";
 import { MeshGeometry } from "../../../elements/geometry.js";
 import { LinearSpace } from "../../../elements/linear-space.js";
 import { MassBalance } from "../../../elements/mass-balance.js";
-import { Mesh } from "../../../mesh/mesh.js";
+import { asMesh, type Mesh } from "../../../mesh/mesh.js";
 import { Interpolation } from "../../../solvers/interpolation.js";
 import { type NonlinearLimits, type NonlinearSystem, solveNonlinear } from "../../../solvers/nonlinear.js";
 import type { Law } from "./medium.js";
@@ -29,7 +29,7 @@ export class CoarseLevel {
     method: DiffusionOptions["method"],
   ) {
     const { space, geometry: finer } = fine;
-    const geometry = new MeshGeometry(space, mesh instanceof Mesh ? mesh : new Mesh(mesh));
+    const geometry = new MeshGeometry(space, asMesh(mesh));
     this.#parent = space.i32From(new Int32Array(finer.count).map((_, cell) => cell >> mesh.dimension));
     const weight = geometry.scalar();
     space.kernels.sumByGroup(finer.count, this.#parent, fine.weight, weight);
