@@ -16,6 +16,7 @@ const kind = (name: string, si: string, usual = si): Kind => ({ name, si, usual 
 export const kinds = {
   number: kind("pure number", ""),
   length: kind("length", "m"),
+  volume: kind("volume", "m3"),
   angle: kind("angle", "rad", "deg"),
   perLength: kind("inverse length", "1/m"),
   time: kind("time", "s", "h"),

@@ -1,6 +1,7 @@
+import { SiltflowError } from "../core/errors.js";
 import { intervalOf } from "../core/interpolate.js";
 import type { AxisName } from "../core/measures.js";
-import { formatNumber } from "../core/text.js";
+import { formatNumber, quote } from "../core/text.js";
 
 export type SideName = `${AxisName}${"min" | "max"}`;
 
@@ -115,4 +116,23 @@ export function byAxis<Value>(
 /** "60 × 220 × 85 cells" */
 export function describeGrid(grid: Grid): string {
   return `${grid.shape.join(" × ")} ${grid.radial ? "radial " : ""}${grid.cellCount === 1 ? "cell" : "cells"}`;
+}
+
+/** Layers from `first` up to but not including `end`, counted from 0. */
+export interface Layers {
+  first: number;
+  end: number;
+}
+
+/** A user's layer or range such as "1-35", counted from 1, of `count`. All of them unless given. */
+export function parseLayers(layers: string | number | undefined, count: number, key: string): Layers {
+  if (layers === undefined) return { first: 0, end: count };
+  const [, first, last = first] = /^\s*(\d+)\s*(?:(?:[-–:]|\.\.)\s*(\d+)\s*)?$/.exec(String(layers)) ?? [];
+  if (Number(first) >= 1 && Number(first) <= Number(last) && Number(last) <= count)
+    return { first: Number(first) - 1, end: Number(last) };
+  throw new SiltflowError(
+    "bad-value",
+    `This must be a layer or a range within 1-${count}, not ${quote(layers)}.`,
+    { key },
+  );
 }

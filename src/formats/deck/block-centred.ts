@@ -2,9 +2,10 @@
 import { SiltflowError } from "../../core/errors.js";
 import { formatNumber } from "../../core/text.js";
 import { edgesFromWidths } from "../../mesh/domain.js";
+import type { Layers } from "../../mesh/grid.js";
 import type { CellArray } from "./cell-arrays.js";
 import { badCell, cellName, type Deck, requiredArray } from "./deck.js";
-import type { Box, DeckGeometry, Layers } from "./geometry.js";
+import type { Box, DeckGeometry } from "./geometry.js";
 
 const WIDTHS = ["DX", "DY", "DZ"];
 /** Differences below this share of a cell are rounding in the file. */

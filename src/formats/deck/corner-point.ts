@@ -1,9 +1,10 @@
 // Geometry given by COORD, the pillars, and ZCORN, the depths of each cell's eight corners on them.
 import { SiltflowError } from "../../core/errors.js";
 import { formatNumber } from "../../core/text.js";
+import type { Layers } from "../../mesh/grid.js";
 import type { CellArray } from "./cell-arrays.js";
 import { cellName, type Deck, requiredArray } from "./deck.js";
-import type { Box, DeckGeometry, Layers } from "./geometry.js";
+import type { Box, DeckGeometry } from "./geometry.js";
 
 /** A corner may miss the box by this share of the smallest cell, since files round their coordinates. */
 const MOST_MISFIT = 1e-3;

@@ -1,8 +1,4 @@
-/** Layers from `first` up to but not including `end`, counted from 0. */
-export interface Layers {
-  first: number;
-  end: number;
-}
+import type { Layers } from "../../mesh/grid.js";
 
 /** Some of a deck's layers as a tensor grid. */
 export interface Box {

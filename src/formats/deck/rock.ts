@@ -1,13 +1,11 @@
-import { SiltflowError } from "../../core/errors.js";
 import type { ByAxis } from "../../core/measures.js";
-import { quote } from "../../core/text.js";
 import { units } from "../../core/units.js";
-import { Grid } from "../../mesh/grid.js";
+import { Grid, type Layers, parseLayers } from "../../mesh/grid.js";
 import type { FileContents, Files } from "../files.js";
 import { BlockCentred } from "./block-centred.js";
 import { CornerPoint } from "./corner-point.js";
 import { arrayUnit, badCell, type Deck, requiredArray } from "./deck.js";
-import type { DeckGeometry, Layers } from "./geometry.js";
+import type { DeckGeometry } from "./geometry.js";
 import { readDeck } from "./reader.js";
 
 export interface RockSelection {
@@ -38,18 +36,6 @@ export function geometryOf(deck: Deck): DeckGeometry {
   return deck.arrays.has("COORD") || deck.arrays.has("ZCORN")
     ? new CornerPoint(deck)
     : new BlockCentred(deck);
-}
-
-export function parseLayers(layers: RockSelection["layers"], count: number): Layers {
-  if (layers === undefined) return { first: 0, end: count };
-  const [, first, last = first] = /^\s*(\d+)\s*(?:(?:[-–:]|\.\.)\s*(\d+)\s*)?$/.exec(String(layers)) ?? [];
-  if (Number(first) >= 1 && Number(first) <= Number(last) && Number(last) <= count)
-    return { first: Number(first) - 1, end: Number(last) };
-  throw new SiltflowError(
-    "bad-value",
-    `This must be a layer or a range within 1-${count}, not ${quote(layers)}.`,
-    { key: "domain.layers" },
-  );
 }
 
 /** A deck's arrays within some layers: in SI, checked in the active cells, and 0 in the others. */
@@ -149,7 +135,7 @@ export function readRock(
   { layers: range, allCells }: RockSelection = {},
 ): DeckRock {
   const deck = readDeck(path, files);
-  const layers = parseLayers(range, deck.shape[2]);
+  const layers = parseLayers(range, deck.shape[2], "domain.layers");
   const geometry = geometryOf(deck);
   const box = geometry.box(layers);
   const cells = new DeckCells(deck, geometry, layers, allCells);
