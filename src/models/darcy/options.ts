@@ -3,6 +3,7 @@ import type { Measures } from "../../core/measures.js";
 import { kinds } from "../../core/quantities.js";
 import { section } from "../../core/schema.js";
 import { meshDomainSchema } from "../../mesh/mesh-options.js";
+import { forceKeys, inertiaKeys, sideKeys, sourceKeys } from "../../volumes/flow/options.js";
 import { solverKeys } from "../../volumes/pressure-equation.js";
 import { rockKeys } from "../../volumes/rock.js";
 
@@ -96,27 +97,8 @@ function adaptSchema() {
 export function darcySchema(measures: Measures) {
   const point = measures.list(kinds.length);
   const compressibility = measures.field(kinds.compressibility).optional();
-  const side = section({
-    pressure: measures.field(kinds.pressure).optional().describe("The pressure on the side."),
-    flux: measures
-      .field(kinds.velocity)
-      .optional()
-      .describe("The Darcy velocity through it, **outward** positive."),
-    inflow: measures
-      .field(kinds.volumeRate)
-      .optional()
-      .describe("The total rate **into** it, shared in proportion to the faces' transmissibility."),
-  });
   const source = section({
-    at: point.optional().describe("A well or drain: the point that it is at."),
-    rate: measures
-      .field(kinds.volumeRate)
-      .optional()
-      .describe("With `at`, the rate that it injects. Negative pumps out."),
-    distributed: measures
-      .field(kinds.perTime)
-      .optional()
-      .describe("Instead of those: the rate injected into each unit of volume."),
+    ...sourceKeys(measures),
     leakance: measures
       .field(kinds.leakance)
       .optional()
@@ -150,22 +132,12 @@ export function darcySchema(measures: Measures) {
         .describe(
           "Required unless a deck gives it. 0 is impermeable. A full tensor has the keys `xx`, `xy`, `yy` and so on.",
         ),
-      forchheimer: measures
-        .field(kinds.perLength)
-        .optional()
-        .describe("β, the coefficient of inertia: the drag gains β ρ u times the speed."),
+      ...inertiaKeys(measures),
       compressibility: compressibility.describe("Of the pore volume."),
       storage: compressibility.describe("Porosity times total compressibility, given instead of them."),
     }).prefault({}),
-    gravity: measures
-      .quantityOrList(kinds.acceleration)
-      .optional()
-      .describe("None unless given. One value acts downward along the last axis; a list is a vector."),
-    bodyForce: measures
-      .vectorField(kinds.forcePerVolume)
-      .optional()
-      .describe("A force on the fluid besides its weight."),
-    boundary: z.record(z.string(), side.optional()).default({}),
+    ...forceKeys(measures),
+    boundary: z.record(z.string(), section(sideKeys(measures)).optional()).default({}),
     sources: z.array(source).readonly().default([]),
     initial: section({
       pressure: measures

@@ -1,15 +1,13 @@
 import type { F64s, Workspace } from "../../../bindings/workspace.js";
-import { SiltflowError } from "../../core/errors.js";
 import { formatNumber } from "../../core/text.js";
-import { describePoint } from "../../mesh/grid.js";
 import type { Cells } from "../../mesh/mesh-domain.js";
 import type { Pores } from "../../mesh/pores.js";
 import type { Regions } from "../../solvers/regions.js";
+import { specificWeight } from "../../volumes/flow/fluid.js";
+import type { Sources } from "../../volumes/flow/sources.js";
 import type { Storage } from "../../volumes/pressure-equation.js";
-import { specificWeight } from "./fluid.js";
 import type { DarcySettings } from "./options.js";
 import type { DarcyFields, DarcyHealth, DarcyResult, FlowFields, Probe } from "./result.js";
-import type { Sources } from "./sources.js";
 
 /** Rates in m³/s, outward positive. Names may overlap, so the totals are not their sums. */
 export interface BoundaryFlow {
@@ -64,32 +62,6 @@ export function flowSummary(
     outflow: bySideName(flow, ({ net }) => net),
     entering: bySideName(flow, ({ net, gross }) => (gross - net) / 2),
   };
-}
-
-/** The active cell that holds a point that the user gave under `key`. `spans` are the domain's ends along each axis. */
-export function locate(
-  grid: Pick<Cells, "axisNames"> & { cellAt(point: readonly number[]): number | undefined },
-  spans: number[][],
-  rock: Pores | undefined,
-  point: readonly number[],
-  key: string,
-): number {
-  const { axisNames } = grid;
-  const bad = (reason: string): SiltflowError => new SiltflowError("bad-value", reason, { key });
-  if (point.length !== axisNames.length)
-    throw bad(`A point needs a coordinate for each of ${axisNames.join(", ")}.`);
-  const cell = grid.cellAt(point);
-  if (cell === undefined) {
-    const ranges = spans.map(
-      ([low, high], axis) => `${axisNames[axis]} from ${formatNumber(low)} to ${formatNumber(high)} m`,
-    );
-    throw bad(
-      `The point ${describePoint(grid, point)} is outside the domain, which has ${ranges.join(", ")}.`,
-    );
-  }
-  if (rock?.active.view()[cell] === 0)
-    throw bad(`The point is ${rock.cells.describe(cell).replace("in", "in the inactive")}.`);
-  return cell;
 }
 
 /** `level` is the mean that such a region is given when there is no initial pressure. */

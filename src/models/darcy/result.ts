@@ -2,7 +2,7 @@ import type { ByAxis } from "../../core/measures.js";
 import type { Result } from "../../core/result.js";
 import type { Cells } from "../../mesh/mesh-domain.js";
 import type { PrismQuality } from "../../mesh/prisms.js";
-import type { SolveHealth } from "../../solvers/balance.js";
+import type { FlowHealth } from "../../volumes/flow/forchheimer.js";
 
 /** A value for each side of a grid, or each named boundary of a mesh. */
 export type BySide<Value> = Record<string, Value>;
@@ -65,8 +65,7 @@ export interface DarcySeries {
   probePressure?: number[][];
 }
 
-export interface DarcyHealth extends SolveHealth {
-  nonlinearIterations?: number;
+export interface DarcyHealth extends FlowHealth {
   /** Except on a grid: the velocities, pressures and multipliers of the scheme, before any are eliminated. */
   unknowns?: number;
 }

@@ -1,10 +1,10 @@
 import type { F64s } from "../../../../bindings/workspace.js";
 import type { FaceFlow } from "../../../volumes/face-flow.js";
+import type { Medium } from "../../../volumes/flow/medium.js";
+import { inertialReach } from "../../../volumes/flow/octants.js";
 import { girth, reach } from "../../../volumes/geometry.js";
 import type { Rock } from "../../../volumes/rock.js";
 import type { Probe } from "../result.js";
-import type { Medium } from "./medium.js";
-import { inertialReach } from "./octants.js";
 
 /**
  * The flow at a point. The pressure follows the law of flow from the cell's centre, with the flux of the face that

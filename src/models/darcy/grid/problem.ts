@@ -3,21 +3,19 @@ import { requireMemory } from "../../../core/memory.js";
 import { kinds } from "../../../core/quantities.js";
 import { Coefficient, components } from "../../../mesh/coefficient.js";
 import { byAxis, type Grid } from "../../../mesh/grid.js";
-import { FaceFlow } from "../../../volumes/face-flow.js";
+import type { FaceFlow } from "../../../volumes/face-flow.js";
+import { SinglePhaseFlow } from "../../../volumes/flow/single-phase.js";
+import type { Sources } from "../../../volumes/flow/sources.js";
 import { Geometry } from "../../../volumes/geometry.js";
 import { Lattice } from "../../../volumes/lattice.js";
-import { PressureEquation, type Storage } from "../../../volumes/pressure-equation.js";
+import { locatorOf } from "../../../volumes/locate.js";
+import type { Storage } from "../../../volumes/pressure-equation.js";
 import { Rock } from "../../../volumes/rock.js";
 import type { DarcySettings } from "../options.js";
 import { diagonalOf } from "../permeability.js";
-import { type BoundaryFlow, type DarcyProblem, floatingWarnings, locate } from "../problem.js";
+import { type BoundaryFlow, type DarcyProblem, floatingWarnings } from "../problem.js";
 import type { DarcyFields, DarcyHealth, FlowFields, Probe } from "../result.js";
 import { limitsOf } from "../scheme.js";
-import { Sources } from "../sources.js";
-import { Boundary } from "./boundary.js";
-import { Forchheimer } from "./forchheimer.js";
-import { Medium } from "./medium.js";
-import { Octants } from "./octants.js";
 import { probe } from "./probes.js";
 
 /** An upper estimate of the Wasm memory that a cell takes, multigrid's set-up included. */
@@ -38,10 +36,7 @@ export class GridProblem implements DarcyProblem {
   readonly pressure: F64s;
   storage: Storage | undefined;
   readonly #flow: FaceFlow;
-  readonly #equation: PressureEquation;
-  readonly #medium: Medium;
-  readonly #boundary: Boundary;
-  readonly #forchheimer: Forchheimer | undefined;
+  readonly #phase: SinglePhaseFlow;
   readonly #probeCells: number[];
   #time = 0;
 
@@ -57,51 +52,37 @@ export class GridProblem implements DarcyProblem {
       ...settings.rock,
       permeability: diagonalOf(grid, settings.rock.permeability),
     }));
-    this.#flow = new FaceFlow(geometry);
-    this.#medium = new Medium(this.#flow, rock, settings);
-    this.#boundary = new Boundary(this.#flow, settings.boundary);
-    const spans = grid.edges.map((edges) => [edges[0], edges[edges.length - 1]]);
-    const cellAt = (point: number[], key: string): number => locate(grid, spans, rock, point, key);
-    this.sources = new Sources(rock, settings.sources, cellAt);
+    const phase = (this.#phase = new SinglePhaseFlow(geometry, rock, settings, {
+      limits: limitsOf(settings.nonlinear),
+    }));
+    [this.#flow, this.sources, this.source] = [phase.faces, phase.sources, phase.source];
+    this.pressure = phase.equation.pressure;
+    const cellAt = locatorOf(grid, rock);
     this.#probeCells = settings.output.probes.map((point, index) => cellAt(point, `output.probes.${index}`));
-    this.#equation = new PressureEquation(this.#flow, rock.volume, settings.solver);
-    this.source = this.#equation.source = space.f64(grid.cellCount);
-    this.pressure = this.#equation.pressure;
-    const { inertia } = this.#medium;
-    if (inertia)
-      this.#forchheimer = new Forchheimer(
-        this.#equation,
-        new Octants(geometry, rock, inertia),
-        limitsOf(settings.nonlinear),
-      );
-
-    this.moveTo(0);
-    const start = settings.initial?.pressure ?? this.#boundary.meanPressure();
+    const start = settings.initial?.pressure ?? phase.boundary.meanPressure();
     const initial = new Coefficient(rock.cells, start, { key: "initial.pressure", kind: kinds.pressure });
     space.kernels.copy(grid.cellCount, initial.at(0), this.pressure);
   }
 
   moveTo(time: number): boolean {
     this.#time = time;
-    const changed = this.#medium.moveTo(time);
-    this.#boundary.moveTo(time);
-    return changed;
+    return this.#phase.moveTo(time);
   }
 
   prepare(): void {
-    this.#equation.storage = this.storage;
-    if (!this.#forchheimer) this.#equation.prepare();
+    this.#phase.equation.storage = this.storage;
+    this.#phase.prepare();
   }
 
   solve(onProgress: (fraction: number) => void): DarcyHealth {
-    return (this.#forchheimer ?? this.#equation).solve(onProgress);
+    return this.#phase.solve(onProgress);
   }
 
   /** Crank-Nicolson never damps an error in its first flux, so one derived from the pressure costs the velocity its order. */
   startFlux(): void {
     const { space, grid, settings } = this;
     // With inertia, Darcy's flux would be far too large.
-    if (!this.#forchheimer) this.#flow.computeFlux(this.pressure);
+    if (!this.#phase.medium.inertia) this.#flow.computeFlux(this.pressure);
     if (!settings.initial?.velocity) return;
     components(grid, settings.initial.velocity, "initial.velocity").forEach((field, axis) => {
       const { faces, flux, transmissibility } = this.#flow.axes[axis];
@@ -135,7 +116,7 @@ export class GridProblem implements DarcyProblem {
   probes(): Probe[] {
     const points = this.settings.output.probes;
     return this.#probeCells.map((cell, index) =>
-      probe(this.#flow, this.#medium, this.rock, this.pressure, cell, points[index]),
+      probe(this.#flow, this.#phase.medium, this.rock, this.pressure, cell, points[index]),
     );
   }
 
@@ -152,7 +133,7 @@ export class GridProblem implements DarcyProblem {
       ...this.flowFields(),
       flux: byAxis(this.grid, (axis) => this.#flow.axes[axis].flux.read()),
       permeability: byAxis(this.grid, (axis) =>
-        this.#medium.atCells.permeability[axis].at(this.#time).read(),
+        this.#phase.medium.atCells.permeability[axis].at(this.#time).read(),
       ),
       active: new Uint8Array(this.rock.active.view()),
     };
@@ -160,8 +141,8 @@ export class GridProblem implements DarcyProblem {
 
   warnings(): string[] {
     return [
-      ...this.#boundary.warnings(),
-      ...floatingWarnings(this, this.#equation.regions, this.#boundary.meanPressure()),
+      ...this.#phase.boundary.warnings(),
+      ...floatingWarnings(this, this.#phase.equation.regions, this.#phase.boundary.meanPressure()),
     ];
   }
 }

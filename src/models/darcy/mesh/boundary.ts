@@ -5,7 +5,7 @@ import type { LinearSpace } from "../../../elements/linear-space.js";
 import { Simplices } from "../../../elements/simplices.js";
 import { MeshSites } from "../../../elements/sites.js";
 import { Coefficient } from "../../../mesh/coefficient.js";
-import { cannotFlowIn, type Condition, hasNoEffect } from "../conditions.js";
+import { cannotFlowIn, type Condition, hasNoEffect } from "../../../volumes/flow/conditions.js";
 import type { Sides } from "./sides.js";
 
 /** Of the rule on facets. Three Gauss points keep a Neumann problem's data in balance far below its tolerance. */

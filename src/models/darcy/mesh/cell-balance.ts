@@ -1,8 +1,8 @@
 import type { F64s } from "../../../../bindings/workspace.js";
 import { SiltflowError } from "../../../core/errors.js";
 import type { MeshSites } from "../../../elements/sites.js";
+import type { Sources } from "../../../volumes/flow/sources.js";
 import type { Storage } from "../../../volumes/pressure-equation.js";
-import type { Sources } from "../sources.js";
 import type { MeshMedium } from "./medium.js";
 import type { MixedFlow } from "./momentum.js";
 

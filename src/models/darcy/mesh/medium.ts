@@ -5,7 +5,7 @@ import type { MeshGeometry } from "../../../elements/geometry.js";
 import type { MeshSites } from "../../../elements/sites.js";
 import type { Coefficient } from "../../../mesh/coefficient.js";
 import type { Pores } from "../../../mesh/pores.js";
-import { Fluid } from "../fluid.js";
+import { Fluid } from "../../../volumes/flow/fluid.js";
 import type { DarcySettings } from "../options.js";
 import { tensorOf } from "../permeability.js";
 

@@ -5,7 +5,7 @@ import type { Placement } from "../../../elements/linear-space.js";
 import type { Mesh } from "../../../mesh/mesh.js";
 import { named } from "../../../mesh/names.js";
 import { FACET_CORNERS } from "../../../mesh/simplex.js";
-import type { Condition } from "../conditions.js";
+import type { Condition } from "../../../volumes/flow/conditions.js";
 
 export class Sides {
   /** For each condition, the sides that it applies to, and those that an earlier one has already taken. */

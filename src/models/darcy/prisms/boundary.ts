@@ -3,7 +3,7 @@ import { requireKnownKeys } from "../../../core/schema.js";
 import { Coefficient } from "../../../mesh/coefficient.js";
 import type { Side } from "../../../mesh/grid.js";
 import type { Prisms } from "../../../mesh/prisms.js";
-import { type Condition, conditionsOf } from "../conditions.js";
+import { type Condition, conditionsOf } from "../../../volumes/flow/conditions.js";
 import type { DarcySettings } from "../options.js";
 import { type DualCells, NODES } from "./element.js";
 import type { NodeLattice } from "./operator.js";

@@ -7,10 +7,10 @@ import type { Components } from "../../../elements/fields.js";
 import type { Coefficient } from "../../../mesh/coefficient.js";
 import type { Apply } from "../../../solvers/operator.js";
 import { Stencil } from "../../../solvers/stencil.js";
-import { Fluid } from "../fluid.js";
+import { Fluid } from "../../../volumes/flow/fluid.js";
+import { SourceTerms } from "../../../volumes/flow/sources.js";
 import type { DarcySettings } from "../options.js";
 import { tensorOf } from "../permeability.js";
-import { SourceTerms } from "../sources.js";
 import { basisAt, type DualCells, NODES, STRIDES } from "./element.js";
 import type { PrismSites } from "./sites.js";
 

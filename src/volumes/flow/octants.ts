@@ -1,7 +1,7 @@
-import { Derivative, type F64List, type F64s } from "../../../../bindings/workspace.js";
-import type { Grid } from "../../../mesh/grid.js";
-import { type Geometry, girth, outerProduct } from "../../../volumes/geometry.js";
-import type { Rock } from "../../../volumes/rock.js";
+import { Derivative, type F64List, type F64s } from "../../../bindings/workspace.js";
+import type { Grid } from "../../mesh/grid.js";
+import { type Geometry, girth, outerProduct } from "../geometry.js";
+import type { Rock } from "../rock.js";
 
 /** The integral of 1 / girth², which is to inertia what `reach` is to viscous drag. */
 export function inertialReach(grid: Grid, axis: number, from: number, to: number): number {

@@ -1,11 +1,11 @@
-import type { F64s } from "../../../../bindings/workspace.js";
-import { SiltflowError } from "../../../core/errors.js";
-import { requireKnownKeys } from "../../../core/schema.js";
-import { Coefficient } from "../../../mesh/coefficient.js";
-import type { FaceFlow, SideCondition } from "../../../volumes/face-flow.js";
-import { Lattice } from "../../../volumes/lattice.js";
-import { cannotFlowIn, type Condition, conditionsOf, hasNoEffect } from "../conditions.js";
-import type { DarcySettings } from "../options.js";
+import type { F64s } from "../../../bindings/workspace.js";
+import { SiltflowError } from "../../core/errors.js";
+import { requireKnownKeys } from "../../core/schema.js";
+import { Coefficient } from "../../mesh/coefficient.js";
+import type { FaceFlow, SideCondition } from "../face-flow.js";
+import { Lattice } from "../lattice.js";
+import { cannotFlowIn, type Condition, conditionsOf, hasNoEffect } from "./conditions.js";
+import type { FlowSettings } from "./options.js";
 
 interface NamedSide {
   condition: SideCondition;
@@ -22,7 +22,7 @@ export class Boundary {
 
   constructor(
     private readonly flow: FaceFlow,
-    boundary: DarcySettings["boundary"],
+    boundary: FlowSettings["boundary"],
   ) {
     const { space, grid, faces } = flow.geometry;
     requireKnownKeys(

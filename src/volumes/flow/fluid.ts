@@ -4,7 +4,7 @@ import type { AxisName } from "../../core/measures.js";
 import { kinds } from "../../core/quantities.js";
 import { missingKey } from "../../core/schema.js";
 import { Coefficient, components, type Sites } from "../../mesh/coefficient.js";
-import type { DarcySettings } from "./options.js";
+import type { FlowSettings } from "./options.js";
 
 /** What gravity needs to know of a grid or mesh. */
 interface Axes {
@@ -12,7 +12,10 @@ interface Axes {
   depth: boolean;
 }
 
-function gravityVector({ axisNames, depth }: Axes, gravity: DarcySettings["gravity"]): number[] {
+/** A property of the fluid at every site. */
+export type Property = Pick<Coefficient, "varies" | "at">;
+
+function gravityVector({ axisNames, depth }: Axes, gravity: FlowSettings["gravity"]): number[] {
   const bad = (reason: string, hint?: string): SiltflowError =>
     new SiltflowError("bad-value", reason, { key: "gravity", hint });
   if (typeof gravity === "number" && gravity < 0)
@@ -31,7 +34,7 @@ function gravityVector({ axisNames, depth }: Axes, gravity: DarcySettings["gravi
 /** ρ g by axis in N/m³, if there is gravity and the density is uniform. */
 export function specificWeight(
   axes: Axes,
-  { fluid: { density }, gravity }: DarcySettings,
+  { fluid: { density }, gravity }: FlowSettings,
 ): number[] | undefined {
   const vector = gravityVector(axes, gravity);
   return typeof density === "number" && density > 0 && vector.some(Boolean)
@@ -40,23 +43,27 @@ export function specificWeight(
 }
 
 /** All of (μ / k + β ρ |u|) u = -grad p + ρ g + f but the permeability, at one set of sites. */
-export class Fluid {
-  readonly viscosity: Coefficient;
-  readonly #density: Coefficient | undefined;
+export class Fluid<Mixed extends Property = never> {
+  readonly viscosity: Coefficient | Mixed;
+  readonly #density: Coefficient | Mixed | undefined;
   readonly #forchheimer: Coefficient | undefined;
   readonly #bodyForce: (Coefficient | undefined)[];
   readonly #gravity: number[];
 
+  /** What `mixture` holds takes the place of `fluid`. */
   constructor(
     private readonly sites: Sites,
     axes: Axes,
-    { fluid, rock, gravity, bodyForce }: DarcySettings,
+    { fluid, rock, gravity, bodyForce }: FlowSettings,
+    mixture?: { viscosity?: Mixed; density?: Mixed },
   ) {
-    this.viscosity = new Coefficient(sites, fluid.viscosity, {
-      key: "fluid.viscosity",
-      kind: kinds.viscosity,
-      range: "positive",
-    });
+    this.viscosity =
+      mixture?.viscosity ??
+      new Coefficient(sites, fluid.viscosity, {
+        key: "fluid.viscosity",
+        kind: kinds.viscosity,
+        range: "positive",
+      });
     this.#gravity = gravityVector(axes, gravity);
     if (rock.forchheimer)
       this.#forchheimer = new Coefficient(sites, rock.forchheimer, {
@@ -64,7 +71,8 @@ export class Fluid {
         kind: kinds.perLength,
         range: "nonNegative",
       });
-    if (this.#gravity.some(Boolean) || rock.forchheimer) {
+    this.#density = mixture?.density;
+    if (!this.#density && (this.#gravity.some(Boolean) || rock.forchheimer)) {
       if (fluid.density === undefined)
         throw missingKey("fluid.density", `${rock.forchheimer ? "Inertia" : "Gravity"} needs it.`);
       this.#density = new Coefficient(sites, fluid.density, {
@@ -84,12 +92,14 @@ export class Fluid {
   }
 
   /** The coefficients whose multiples add up to the force along an axis, in N/m³. */
-  forceTerms(axis: number): [factor: number, Coefficient][] {
-    const terms: [number, Coefficient | undefined][] = [
+  forceTerms(axis: number): [factor: number, Coefficient | Mixed][] {
+    const terms: [number, Coefficient | Mixed | undefined][] = [
       [this.#gravity[axis], this.#density],
       [1, this.#bodyForce[axis]],
     ];
-    return terms.filter((term): term is [number, Coefficient] => term[0] !== 0 && term[1] !== undefined);
+    return terms.filter(
+      (term): term is [number, Coefficient | Mixed] => term[0] !== 0 && term[1] !== undefined,
+    );
   }
 
   get forceVaries(): boolean {

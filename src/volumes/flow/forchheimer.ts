@@ -2,15 +2,19 @@
 // the drive. Inertia couples the faces of different axes, so a step has no sparse pressure equation. It is found by
 // conjugate gradients among the fluxes that balance, each of which is a solve with the coupling left out. The two
 // operators are within a factor of 2 of each other, so a few solves are enough on any grid.
-import type { F64s, Kernels } from "../../../../bindings/workspace.js";
-import { type NonlinearLimits, type NonlinearSystem, solveNonlinear } from "../../../solvers/nonlinear.js";
-import type { PressureEquation } from "../../../volumes/pressure-equation.js";
-import type { DarcyHealth } from "../result.js";
+import type { F64s, Kernels } from "../../../bindings/workspace.js";
+import type { SolveHealth } from "../../solvers/balance.js";
+import { type NonlinearLimits, type NonlinearSystem, solveNonlinear } from "../../solvers/nonlinear.js";
+import type { PressureEquation } from "../pressure-equation.js";
 import type { Octants } from "./octants.js";
 
 /** The tolerance of every solve but the last, which puts right what they leave. */
 const ROUGH = 1e-6;
 const MOST_SOLVES = 6;
+
+export interface FlowHealth extends SolveHealth {
+  nonlinearIterations?: number;
+}
 
 /** An array for the faces of each axis. */
 type ByFace = F64s[];
@@ -64,7 +68,7 @@ export class Forchheimer implements NonlinearSystem {
   }
 
   /** Starts from the law as linearised at the flow's present flux: at rest, that is Darcy's. */
-  solve(onProgress: (fraction: number) => void): DarcyHealth {
+  solve(onProgress: (fraction: number) => void): FlowHealth {
     const { axes } = this.equation.flow;
     const own = [
       ...axes.map(({ transmissibility }) => transmissibility),
@@ -178,7 +182,7 @@ export class Forchheimer implements NonlinearSystem {
   }
 
   /** Solves the linearised law into `#solved`, with the coupling between axes taken from the step so far. */
-  #solveUncoupled(tolerance?: number): DarcyHealth {
+  #solveUncoupled(tolerance?: number): FlowHealth {
     const { addProducts, combine, copy, divide } = this.#kernels;
     const { axes } = this.equation.flow;
     const { pressure } = this.equation;

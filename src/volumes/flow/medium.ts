@@ -1,21 +1,33 @@
-import type { F64s } from "../../../../bindings/workspace.js";
-import type { Coefficient } from "../../../mesh/coefficient.js";
-import type { FaceFlow } from "../../../volumes/face-flow.js";
-import { Lattice } from "../../../volumes/lattice.js";
-import type { Rock } from "../../../volumes/rock.js";
-import { Fluid } from "../fluid.js";
-import type { DarcySettings } from "../options.js";
+import type { F64s } from "../../../bindings/workspace.js";
+import type { Coefficient } from "../../mesh/coefficient.js";
+import type { FaceFlow } from "../face-flow.js";
+import { Lattice } from "../lattice.js";
+import type { Rock } from "../rock.js";
+import { Fluid, type Property } from "./fluid.js";
+import type { FlowSettings } from "./options.js";
+
+/** The viscosity in Pa s and the density in kg/m³ of each cell, in arrays that a model rewrites as its fluids mix. */
+export interface Mixture {
+  viscosity: F64s;
+  density?: F64s;
+}
+
+const rewritten = (values?: F64s): Property | undefined => values && { varies: true, at: () => values };
 
 /** The coefficients of Darcy's law at one lattice of points. */
-class Coefficients extends Fluid {
+class Coefficients extends Fluid<Property> {
   readonly permeability: Coefficient[];
 
   constructor(
     private readonly lattice: Lattice,
     rock: Rock,
-    settings: DarcySettings,
+    settings: FlowSettings,
+    mixture?: Mixture,
   ) {
-    super(lattice, lattice.grid, settings);
+    super(lattice, lattice.grid, settings, {
+      viscosity: rewritten(mixture?.viscosity),
+      density: rewritten(mixture?.density),
+    });
     this.permeability = rock.permeability(lattice);
   }
 
@@ -48,10 +60,11 @@ export class Medium {
   constructor(
     private readonly flow: FaceFlow,
     private readonly rock: Rock,
-    settings: DarcySettings,
+    settings: FlowSettings,
+    mixture?: Mixture,
   ) {
     const { space, grid } = flow.geometry;
-    this.atCells = new Coefficients(rock.cells, rock, settings);
+    this.atCells = new Coefficients(rock.cells, rock, settings, mixture);
     this.mobility = flow.axes.map(() => space.f64(grid.cellCount));
     this.force = flow.axes.map((each, axis) => {
       if (this.atCells.forceTerms(axis).length === 0) return undefined;
@@ -59,7 +72,7 @@ export class Medium {
       return space.f64(grid.cellCount);
     });
     if (this.atCells.hasInertia) this.inertia = space.f64(grid.cellCount);
-    if (settings.faceRule === "midpoint") {
+    if (settings.faceRule === "midpoint" && !mixture) {
       this.#atFaces = flow.axes.map(
         (_, axis) => new Coefficients(Lattice.faces(space, grid, axis), rock, settings),
       );

@@ -2,7 +2,7 @@ import { SiltflowError } from "../../core/errors.js";
 import type { ResolvedField } from "../../core/measures.js";
 import { kinds } from "../../core/quantities.js";
 import type { Meaning } from "../../mesh/coefficient.js";
-import type { DarcySettings } from "./options.js";
+import type { FlowSettings } from "./options.js";
 
 const KINDS = { pressure: kinds.pressure, flux: kinds.velocity, inflow: kinds.volumeRate };
 
@@ -14,7 +14,7 @@ export interface Condition {
 }
 
 /** The one condition of each side that has any. */
-export function conditionsOf(boundary: DarcySettings["boundary"]): Condition[] {
+export function conditionsOf(boundary: FlowSettings["boundary"]): Condition[] {
   return Object.entries(boundary).flatMap(([name, given]) => {
     if (!given) return [];
     const [type, ...others] = (["pressure", "flux", "inflow"] as const).filter(

@@ -4,9 +4,9 @@ import { kinds } from "../../core/quantities.js";
 import { Coefficient, type Sites } from "../../mesh/coefficient.js";
 import { Grid } from "../../mesh/grid.js";
 import type { Pores } from "../../mesh/pores.js";
-import { Lattice } from "../../volumes/lattice.js";
-import type { Storage } from "../../volumes/pressure-equation.js";
-import type { DarcySettings } from "./options.js";
+import { Lattice } from "../lattice.js";
+import type { Storage } from "../pressure-equation.js";
+import type { FlowSettings } from "./options.js";
 
 /** The user's sources by kind, with those that are fields ready to be sampled. */
 export class SourceTerms {
@@ -14,11 +14,11 @@ export class SourceTerms {
   readonly distributed: Coefficient[] = [];
   readonly leaks: { leakance: Coefficient; pressure: Coefficient }[] = [];
 
-  constructor(sites: Sites, sources: DarcySettings["sources"]) {
+  constructor(sites: Sites, sources: FlowSettings["sources"]) {
     for (const [index, source] of sources.entries()) {
       const key = `sources.${index}`;
       const { at, rate, distributed, leakance, pressure } = source;
-      const given = Object.values(source).filter((value) => value !== undefined).length;
+      const given = [at, rate, distributed, leakance, pressure].filter((value) => value !== undefined).length;
       if (at && rate !== undefined && given === 2) {
         const point = new Grid(
           sites.axisNames.map((_, axis) => Float64Array.of(at[axis], at[axis])),
@@ -64,7 +64,7 @@ export class Sources extends SourceTerms {
   /** `addMean` adds a field's mean in each cell to `out`: its value at the centre unless given. */
   constructor(
     private readonly rock: Pores,
-    sources: DarcySettings["sources"],
+    sources: FlowSettings["sources"],
     locate: (point: number[], key: string) => number,
     private readonly addMean = (field: Coefficient, time: number, out: F64s): void =>
       rock.cells.space.kernels.combine(out.length, 1, out, 1, field.at(time), out),
