@@ -24,10 +24,12 @@ function signature(node) {
   return `${comment(node)}\n${node.name.text}(${node.parameters.map(typed).join(", ")}): ${result};`;
 }
 
-function recordOf(node) {
+function recordOf(node, _, all) {
   const fields = node.members.filter(ts.isPropertyDeclaration);
-  const odd = fields.find((field) => !["i32", ...ARRAYS].includes(field.type.getText()));
-  if (odd) throw new Error(`${node.name.text}.${odd.name.getText()}: a record holds only i32 and arrays`);
+  const words = ["i32", ...ARRAYS, ...all.map(({ name }) => name.text)];
+  const odd = fields.find((field) => !words.includes(field.type.getText()));
+  if (odd)
+    throw new Error(`${node.name.text}.${odd.name.getText()}: a record holds only i32, arrays and records`);
   return {
     type: `${node.name.text}: { ${fields.map(typed).join("; ")} };`,
     layout: `${node.name.text}: ${JSON.stringify(fields.map((field) => field.name.getText()))},`,

@@ -11,6 +11,7 @@ export type { Progress, RunControl } from "./core/progress.js";
 export { quantity } from "./core/quantities.js";
 export type { Result } from "./core/result.js";
 export { units } from "./core/units.js";
+export { type DeckWaterflood, readWaterflood } from "./formats/deck/flood/read.js";
 export { type DeckInspection, inspectDeck } from "./formats/deck/inspect.js";
 export { type DeckRock, readRock, type RockSelection } from "./formats/deck/rock.js";
 export type { FileContents, Files } from "./formats/files.js";
@@ -44,6 +45,9 @@ export type { LammOptions } from "./models/lamm/options.js";
 export type { LammEquilibrium, LammProfile, LammResult } from "./models/lamm/result.js";
 export type { UpscaleOptions } from "./models/upscale/options.js";
 export { upscale, type UpscaleResult } from "./models/upscale/upscale.js";
+export type { WaterfloodOptions } from "./models/waterflood/options.js";
+export type { FloodFields, WaterfloodResult, WaterfloodStep } from "./models/waterflood/result.js";
+export { waterflood, waterfloodSteps } from "./models/waterflood/waterflood.js";
 export {
   type DirectSolution,
   type DirectSolver,

@@ -19,6 +19,9 @@ import { presentLamm } from "../models/lamm/present.js";
 import { upscaleSchema } from "../models/upscale/options.js";
 import { presentUpscale } from "../models/upscale/present.js";
 import { upscale } from "../models/upscale/upscale.js";
+import { waterfloodSchema } from "../models/waterflood/options.js";
+import { presentWaterflood } from "../models/waterflood/present.js";
+import { waterflood } from "../models/waterflood/waterflood.js";
 
 /** All that case files, the command, the JSON Schema and the report know of a model. */
 export interface Model {
@@ -35,6 +38,7 @@ export interface Model {
 export const MODELS = {
   darcy: { schema: darcySchema, run: darcy, present: presentDarcy, takesMesh: true },
   upscale: { schema: upscaleSchema, run: upscale, present: presentUpscale },
+  waterflood: { schema: waterfloodSchema, run: waterflood, present: presentWaterflood },
   lamm: { schema: lammSchema, run: lamm, present: presentLamm },
   "auc-fit": { schema: aucFitSchema, run: aucFit, present: presentAucFit, caseValues: caseValuesOf },
 } satisfies Record<string, Model>;

@@ -4,12 +4,13 @@ import type { RunControl } from "../core/progress.js";
 import { FORMAT_VERSION } from "../core/result.js";
 import { missingKey, parseOptions } from "../core/schema.js";
 import { quote } from "../core/text.js";
-import { asFiles, type FileContents, type Files } from "../formats/files.js";
+import { asFiles, type FileContents, type Files, requireFile } from "../formats/files.js";
 import { readText } from "../formats/text.js";
 import { renderPage } from "../report/page.js";
 import { caseSchema } from "./case-schema.js";
 import { withDeck } from "./deck-domain.js";
 import { CaseDocument } from "./document.js";
+import { withFloodDeck } from "./flood-deck.js";
 import { withMesh } from "./mesh-domain.js";
 import { modelNamed, type ModelResult, present } from "./models.js";
 import { withScans } from "./scan-folder.js";
@@ -51,7 +52,12 @@ function toYaml(data: unknown): string {
   return document.toString({ flowCollectionPadding: false });
 }
 
-function solve(source: CaseDocument, files: Files, control: RunControl): CaseRun {
+function solve(
+  source: CaseDocument,
+  files: Files,
+  control: RunControl,
+  onPartial?: (run: CaseRun) => void,
+): CaseRun {
   const { data } = source;
   requireVersion(data.siltflow);
   const model = modelNamed(data.model);
@@ -59,10 +65,9 @@ function solve(source: CaseDocument, files: Files, control: RunControl): CaseRun
   const { siltflow, model: name, title, units: _units, $schema: _schema, ...settings } = checked;
   const deck = withDeck(withMesh(settings, model.takesMesh === true, source.file, files), source.file, files);
   const scans = withScans(deck.options, source.file, files);
-  const result = model.run(scans.options as never, control) as ModelResult;
-  result.warnings.unshift(...deck.warnings, ...scans.warnings);
+  const flood = withFloodDeck(scans.options, source.file, files);
 
-  const resolvedText = (relocate: (path: string) => string): string => {
+  const resolvedText = (result: ModelResult, relocate: (path: string) => string): string => {
     const resolved = CaseDocument.of({ siltflow, model: name, title, units: "si", ...settings });
     for (const [key, path] of source.paths()) resolved.put(key, relocate(path));
     for (const [key, value] of Object.entries(model.caseValues?.(result as never) ?? {})) {
@@ -70,18 +75,33 @@ function solve(source: CaseDocument, files: Files, control: RunControl): CaseRun
     }
     return toYaml(resolved.data);
   };
-  return { result, title: title === undefined ? undefined : String(title), resolvedText };
+  const runOf = (result: ModelResult): CaseRun => {
+    result.warnings.unshift(...deck.warnings, ...scans.warnings, ...flood.warnings);
+    return {
+      result,
+      title: title === undefined ? flood.title : String(title),
+      resolvedText: (relocate) => resolvedText(result, relocate),
+    };
+  };
+  try {
+    return runOf(model.run(flood.options as never, control) as ModelResult);
+  } catch (error) {
+    if (!(error instanceof SiltflowError)) throw error;
+    if (error.partial) onPartial?.(runOf(error.partial as ModelResult));
+    throw flood.locate(error);
+  }
 }
 
-/** Runs a case, and gives any error the file and line of its key. */
+/** Runs a case, and gives any error the file and line of its key. `onPartial` hears what a run that stops has so far. */
 export function runDocument(
   source: CaseDocument,
   files: Files,
   { set = {}, ...control }: CaseOptions,
+  onPartial?: (run: CaseRun) => void,
 ): CaseRun {
   for (const [key, value] of Object.entries(set)) source.set(key, value);
   try {
-    return solve(source, files, control);
+    return solve(source, files, control, onPartial);
   } catch (error) {
     throw error instanceof SiltflowError && error.file === undefined && error.isBadInput
       ? error.at(source.placeOf(error.key))
@@ -89,13 +109,20 @@ export function runDocument(
   }
 }
 
+/** A case file, or the case that runs a deck. */
 export function readCase(path: string, files: Files): CaseDocument {
+  if (/\.(data|grdecl)(\.gz)?$/i.test(path))
+    return CaseDocument.of({
+      siltflow: FORMAT_VERSION,
+      model: "waterflood",
+      deck: { file: requireFile(files, path).path },
+    });
   const found = readText(files, path);
   return CaseDocument.parse(found.text, found.path);
 }
 
 /**
- * Runs a case file. `files` holds it and whatever it names; in Node, `runCaseFile` from `siltflow/node` reads the disk.
+ * Runs a case file or a deck (.DATA). `files` holds it and whatever it names; in Node, `runCaseFile` from `siltflow/node` reads the disk.
  *
  * @example
  * runCase("column.yaml", { "column.yaml": text }, { set: { "fluid.viscosity": "2 cP" } }).summary;

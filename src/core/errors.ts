@@ -1,3 +1,5 @@
+import type { Result } from "./result.js";
+
 /** Codes that mean "the input is wrong". The command exits with status 2 for these. */
 const INPUT_CODES = [
   "unknown-key",
@@ -34,12 +36,21 @@ export class SiltflowError extends Error implements Place {
   readonly line?: number;
   /** What to do about it. */
   readonly hint?: string;
+  /** For a run that stopped part of the way, its result up to the last step that it finished. */
+  readonly partial?: Result;
 
   constructor(
     readonly code: ErrorCode,
     /** The cause alone, without place or hint. */
     readonly reason: string,
-    { key, file, line, hint, cause }: Place & { hint?: string; cause?: unknown } = {},
+    {
+      key,
+      file,
+      line,
+      hint,
+      cause,
+      partial,
+    }: Place & { hint?: string; cause?: unknown; partial?: Result } = {},
   ) {
     const position = file !== undefined && line !== undefined ? `${file}:${line}` : file;
     const statement = [position, key, reason].filter(Boolean).join(": ");
@@ -48,6 +59,8 @@ export class SiltflowError extends Error implements Place {
     this.file = file;
     this.line = line;
     this.hint = hint;
+    // Hidden, so that printing the error does not print every field of the grid.
+    Object.defineProperty(this, "partial", { value: partial, enumerable: false });
   }
 
   /** True when the input is at fault, false when a solve or the machine is. */
@@ -57,8 +70,8 @@ export class SiltflowError extends Error implements Place {
 
   /** The same error, with the parts of its place that it did not know filled in. */
   at(place: Place): SiltflowError {
-    const { key = place.key, file = place.file, line = place.line, hint, cause } = this;
-    return new SiltflowError(this.code, this.reason, { key, file, line, hint, cause });
+    const { key = place.key, file = place.file, line = place.line, hint, cause, partial } = this;
+    return new SiltflowError(this.code, this.reason, { key, file, line, hint, cause, partial });
   }
 }
 

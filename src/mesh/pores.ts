@@ -11,7 +11,7 @@ export class Pores<Centres extends Sites = Sites> {
   readonly activeCells: number;
   /** The volume of each active cell, and 0 for the others. */
   readonly volume: F64s;
-  readonly #porosity: F64s | undefined;
+  readonly porosity: F64s | undefined;
 
   constructor(
     /** The cells' centres, which are masked by `active` from here on. */
@@ -28,14 +28,14 @@ export class Pores<Centres extends Sites = Sites> {
     if (this.activeCells < n) cells.mask = this.active;
     this.volume = this.activeCells === n ? volume : space.f64(n);
     space.kernels.multiply(n, volume, this.active, this.volume);
-    if (porosity !== undefined) this.#porosity = this.number("porosity", porosity, "fraction");
+    if (porosity !== undefined) this.porosity = this.number("porosity", porosity, "fraction");
   }
 
   /** Each cell's pore volume in m³, if the porosity is given. */
   poreVolume(space: Workspace): F64s | undefined {
-    if (!this.#porosity) return undefined;
+    if (!this.porosity) return undefined;
     const out = space.f64(this.cells.count);
-    space.kernels.multiply(out.length, this.volume, this.#porosity, out);
+    space.kernels.multiply(out.length, this.volume, this.porosity, out);
     return out;
   }
 

@@ -41,7 +41,7 @@ function buildProgram(): Command {
       addSetting,
     );
 
-  solving("run <case>", "run a case file, or a bundled example by name").action(runCommand);
+  solving("run <case>", "run a case file, a deck (.DATA), or a bundled example by name").action(runCommand);
   solving("upscale <rock>", "effective permeability of a deck or GRDECL file")
     .option("--layers <a-b>", "only these layers, counted from 1 at the top")
     .option("--axes <xyz>", "only these axes")

@@ -2,6 +2,7 @@ import type { ModelResult } from "../cases/models.js";
 import { type CaseOptions, runCase } from "../cases/run.js";
 import type { Scan } from "../centrifuge/scan.js";
 import type { ScanSelection } from "../centrifuge/scan-selection.js";
+import { type DeckWaterflood, readWaterflood } from "../formats/deck/flood/read.js";
 import { type DeckRock, readRock, type RockSelection } from "../formats/deck/rock.js";
 import { readMesh } from "../formats/mesh/read.js";
 import { readScans } from "../formats/scans/folder.js";
@@ -16,6 +17,11 @@ export function loadRock(path: string, selection?: RockSelection): DeckRock {
   return readRock(path, disk, selection);
 }
 
+/** The options of `waterflood` that a deck on disk gives. */
+export function loadWaterflood(path: string, options?: { ignore?: readonly string[] }): DeckWaterflood {
+  return readWaterflood(path, disk, options);
+}
+
 /** The mesh of a Gmsh or VTU file on disk. */
 export function loadMesh(path: string, options?: { unit?: string }): Mesh {
   return readMesh(path, disk, options);
@@ -26,7 +32,7 @@ export function loadScans(path: string, selection?: ScanSelection): { scans: Sca
   return readScans(path, disk, selection);
 }
 
-/** Runs a case file on disk. It writes nothing: see `saveResult`. */
+/** Runs a case file or a deck on disk. It writes nothing: see `saveResult`. */
 export function runCaseFile(path: string, options?: CaseOptions): ModelResult {
   return runCase(path, disk, options);
 }

@@ -7,7 +7,6 @@ import { type CaseRun, readCase, runDocument } from "../cases/run.js";
 import { SiltflowError } from "../core/errors.js";
 import type { Presentation } from "../core/presentation.js";
 import { FORMAT_VERSION, resultRecord } from "../core/result.js";
-import { findFile } from "../formats/files.js";
 import type { Cells } from "../mesh/mesh-domain.js";
 import { renderText } from "../report/terminal.js";
 import { disk, isFolder } from "./disk.js";
@@ -62,31 +61,38 @@ function solveAndSave(source: CaseDocument, name: string, { out, json, force = f
     requireOutside(out, dataFolder);
     requireRoom(out, [RESULT_FILE, REPORT_FILE, CASE_FILE], force);
   }
-  const run = withProgress("Reading", (control) => runDocument(source, disk, control));
+  let partial: CaseRun | undefined;
+  const folderFor = (): string => {
+    const usual = outsideOf(`${name}-results`, dataFolder);
+    return out ?? (force ? usual : unusedPath(usual));
+  };
+  let run: CaseRun;
+  try {
+    run = withProgress("Reading", (control) =>
+      runDocument(source, disk, control, (kept) => (partial = kept)),
+    );
+  } catch (error) {
+    if (partial && json) print(jsonText(resultRecord(partial.result)));
+    if (partial && (!json || out !== undefined))
+      complain(
+        "warning",
+        `The results so far are in ${save(partial, present(partial.result), name, folderFor(), force)}.`,
+      );
+    throw error;
+  }
   for (const warning of run.result.warnings) complain("warning", warning);
   if (json) print(jsonText(resultRecord(run.result)));
   if (json && out === undefined) return;
 
   const presentation = present(run.result);
   if (!json) print(renderText(presentation));
-  const usual = outsideOf(`${name}-results`, dataFolder);
-  const folder = save(run, presentation, name, out ?? (force ? usual : unusedPath(usual)), force);
+  const folder = save(run, presentation, name, folderFor(), force);
   if (!json) print(`\nOpen ${join(folder, REPORT_FILE)} for the plots. The data are beside it.`);
   if (!json && source.file === "" && dataFolder !== undefined)
     print(`To change a setting, edit ${join(folder, CASE_FILE)} and give it to "siltflow run".`);
 }
 
 export function runCommand(target: string, flags: RunFlags): void {
-  if (/\.(data|grdecl)(\.gz)?$/i.test(target) && findFile(disk, target)) {
-    throw new SiltflowError(
-      "unsupported",
-      "A deck's fluids and wells are not simulated, only its rock is read.",
-      {
-        file: target,
-        hint: 'Use "siltflow upscale" or "siltflow inspect", or name it as domain.file in a darcy case.',
-      },
-    );
-  }
   // A folder may well be named after the example that it holds.
   const isFile = existsSync(target) && !(statSync(target).isDirectory() && exampleNames().includes(target));
   const path = isFile || /[./\\]/.test(target) ? target : examplePath(target);

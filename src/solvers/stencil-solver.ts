@@ -25,8 +25,13 @@ function lineInverse(space: Workspace, stencil: Stencil): Apply | undefined {
   };
 }
 
+/** An approximate inverse of a stencil, set up in `space`. It stays of use while the stencil changes a little. */
+export function stencilPreconditioner(space: Workspace, stencil: Stencil): Apply {
+  return lineInverse(space, stencil) ?? multigrid(space, stencil, true);
+}
+
 /** CG for a stencil as it now stands, set up in `space`. */
 export function stencilSolver(space: Workspace, stencil: Stencil): Krylov {
-  const precondition = lineInverse(space, stencil) ?? multigrid(space, stencil, true);
+  const precondition = stencilPreconditioner(space, stencil);
   return conjugateGradients({ space, size: stencil.size, product: stencil.product, precondition });
 }

@@ -14,6 +14,11 @@ export interface StepPlan {
   adaptive: boolean;
   /** With `adaptive`, the step to try first. It is the longest unless given. */
   first?: number;
+  /**
+   * With `adaptive`, for runs whose steps cost the same whatever their length: the way to a stop is cut into equal steps,
+   * and an error of up to this multiple of the tolerance only shortens the next step.
+   */
+  leniency?: number;
 }
 
 /** Times closer than this share of a step are the same time. */
@@ -47,6 +52,8 @@ export class StepController {
     const [stop] = this.#stops;
     // Equal steps are counted from 0, so that neither rounding nor a stop between two of them shifts the rest.
     let to = this.plan.adaptive ? from + usual : usual * (Math.floor(from / usual + SAME_TIME) + 1);
+    if (this.plan.adaptive && this.plan.leniency)
+      to = from + (stop - from) / Math.max(1, Math.ceil((stop - from) / usual - SAME_TIME));
     if (to > stop - SAME_TIME * usual) to = stop;
     return { from, to, length: Math.abs(to - from - usual) <= SAME_TIME * usual ? usual : to - from };
   }
@@ -54,10 +61,10 @@ export class StepController {
   /** Takes the step if its error, as a multiple of the tolerance, allows, and sizes the next attempt. */
   judge(step: TimeStep, error = 0): boolean {
     const shortest = SHORTEST_STEP * this.plan.end;
-    const accepted = !this.plan.adaptive || error <= 1 || this.#length <= shortest;
+    const accepted = !this.plan.adaptive || error <= (this.plan.leniency ?? 1) || this.#length <= shortest;
     if (this.plan.adaptive) {
       const ideal = step.length * Math.max(MOST_SHRINKING, SAFETY / Math.sqrt(error));
-      if (!accepted) this.#length = Math.max(shortest, ideal);
+      if (!accepted || (this.plan.leniency && error > 1)) this.#length = Math.max(shortest, ideal);
       else if (ideal >= LEAST_GROWTH * this.#length)
         this.#length = Math.min(ideal, MOST_GROWTH * this.#length, this.plan.step);
     }

@@ -49,7 +49,7 @@ export class BlockCentred implements DeckGeometry {
     const isLevel = offset <= 1e-3 * dz.reduce((least, width) => Math.min(least, width));
     const warning =
       `The layers are not level and stacked: TOPS departs from that by up to ${formatNumber(offset * this.deck.lengthUnit, 4)} m. ` +
-      "Cells are joined to their neighbours in i, j and k as if they were, with no correction for dip, and gravity cannot be used.";
+      "Cells are joined to their neighbours in i, j and k as if they were, with no correction for dip.";
     return {
       edges: [edgesFromWidths(0, dx), edgesFromWidths(0, dy), depths],
       isLevel,

@@ -1,7 +1,7 @@
 // What is known about keywords, apart from how each is read.
 import { units } from "../../core/units.js";
 
-const words = (text: string): Set<string> => new Set(text.split(" "));
+export const words = (text: string): Set<string> => new Set(text.split(" "));
 
 export const SECTIONS = words("RUNSPEC GRID EDIT PROPS REGIONS SOLUTION SUMMARY SCHEDULE");
 
@@ -30,7 +30,7 @@ export const ROCK_ARRAYS = new Set(["PORO", ...LENGTH_ARRAYS, ...PERMEABILITY_AR
 /** Every keyword that is read as a value for each cell. */
 export const CELL_ARRAYS = new Set([
   ...ROCK_ARRAYS,
-  ...words("FIPNUM SATNUM PVTNUM EQLNUM FLUXNUM MULTNUM OPERNUM IMBNUM ROCKNUM PRESSURE SWAT SGAS"),
+  ...words("FIPNUM SATNUM PVTNUM EQLNUM FLUXNUM MULTNUM OPERNUM IMBNUM ROCKNUM PRESSURE SWAT SGAS SPOLY"),
 ]);
 
 /** Their one record lists names that look like keywords. */

@@ -1,4 +1,4 @@
-import { locating, SiltflowError } from "../../core/errors.js";
+import { locating, type Place, SiltflowError } from "../../core/errors.js";
 import { formatCount, nearest, quote } from "../../core/text.js";
 import { asFiles, type FileContents, type Files, findFile, normalisePath, pathFrom } from "../files.js";
 import { decodeText, readText } from "../text.js";
@@ -15,7 +15,15 @@ const KEYWORD = /^[A-Za-z][\w+-]*(?=$|[\s,/=])/;
 const STRUCTURE = ["INCLUDE", "END", "ENDINC", "SKIP", "SKIP100"];
 
 /** Returns false to leave the keyword's data, if it has any, to be passed over. */
-type Reader = (scanner: Scanner, keyword: string) => unknown;
+export type Reader = (scanner: Scanner, keyword: string) => unknown;
+
+/** What a caller that needs more than the rock adds to the reading. */
+export interface DeckExtension {
+  /** The reader of a keyword in a section, which goes before the usual one. */
+  readerOf(keyword: string, section: string): Reader | undefined;
+  /** Hears of each keyword that is passed over, and may throw. */
+  passOver(keyword: string, place: Place): void;
+}
 
 class DeckReader {
   #section = "";
@@ -33,6 +41,7 @@ class DeckReader {
   constructor(
     private readonly files: Files,
     file: string,
+    private readonly extension?: DeckExtension,
   ) {
     this.#deck = { file, unitSystem: "METRIC", warnings: [] };
     const on = (keywords: Iterable<string>, reader: Reader): void =>
@@ -143,6 +152,9 @@ class DeckReader {
   }
 
   #readerOf(keyword: string): Reader | undefined {
+    const added = this.extension?.readerOf(keyword, this.#section);
+    if (added) return added;
+    if (this.#section === "SCHEDULE" && known.REPORT_KEYWORDS.has(keyword)) return this.#readers.get(keyword);
     // The last two sections reuse names such as FIELD and MULTX, and cannot change the rock as it starts.
     const isLate = this.#section === "SUMMARY" || this.#section === "SCHEDULE";
     return isLate && !STRUCTURE.includes(keyword) && keyword !== "SCHEDULE"
@@ -151,6 +163,7 @@ class DeckReader {
   }
 
   #ignore(scanner: Scanner, keyword: string): void {
+    this.extension?.passOver(keyword, { ...scanner.place, key: keyword });
     if (this.#ignored.has(keyword)) return;
     this.#ignored.add(keyword);
     const at = `${scanner.file}:${scanner.place.line}`;
@@ -225,7 +238,7 @@ class DeckReader {
       grid.assign(keyword, readValues(scanner, cells, mayStop), place);
       return true;
     } catch (error) {
-      if (known.ROCK_ARRAYS.has(keyword) || !(error instanceof SiltflowError)) throw error;
+      if (known.ROCK_ARRAYS.has(keyword) || this.extension || !(error instanceof SiltflowError)) throw error;
       this.#ignored.add(keyword);
       this.#deck.warnings.push(`${error.message} The rock does not need it.`);
       return false;
@@ -317,8 +330,8 @@ function skipTo(scanner: Scanner, closing: string): void {
 }
 
 /** Reads the grid and rock keywords of a deck or GRDECL file, with its includes. */
-export function readDeck(path: string, source: Files | FileContents): Deck {
+export function readDeck(path: string, source: Files | FileContents, extension?: DeckExtension): Deck {
   const files = asFiles(source);
   const found = readText(files, path);
-  return new DeckReader(files, found.path).read(found.path, found.text);
+  return new DeckReader(files, found.path, extension).read(found.path, found.text);
 }

@@ -87,6 +87,11 @@ export class DeckCells {
     return values;
   }
 
+  /** Whether an array of factors is other than 1 in an active cell. */
+  scales(values?: Float64Array): boolean {
+    return values?.some((value, cell) => value !== 1 && this.active?.[cell] !== 0) ?? false;
+  }
+
   /** In m³. */
   poreVolumes(): Float64Array | undefined {
     const [netToGross, multiplier] = [this.values("NTG"), this.values("MULTPV")];
@@ -121,20 +126,11 @@ function permeabilityOf(deck: Deck, cells: DeckCells, warnings: string[]): ByAxi
   return { x, y: y ?? x, z: z ?? x };
 }
 
-/**
- * The grid and rock of an Eclipse-format deck or GRDECL file. `files` holds it and its includes;
- * in Node, `loadRock` from `siltflow/node` reads them from disk.
- *
- * @example
- * const { domain, rock } = readRock("CORE.GRDECL", { "CORE.GRDECL": text });
- * upscale({ domain, rock });
- */
-export function readRock(
-  path: string,
-  files: Files | FileContents,
+/** The grid and rock of a deck that has been read, with its other cell arrays. */
+export function rockOf(
+  deck: Deck,
   { layers: range, allCells }: RockSelection = {},
-): DeckRock {
-  const deck = readDeck(path, files);
+): DeckRock & { cells: DeckCells } {
   const layers = parseLayers(range, deck.shape[2], "domain.layers");
   const geometry = geometryOf(deck);
   const box = geometry.box(layers);
@@ -146,19 +142,12 @@ export function readRock(
     porosity: cells.values("PORO"),
     active: cells.active,
   };
-  const differs = (values?: Float64Array): boolean =>
-    values?.some((value, cell) => value !== 1 && cells.active?.[cell] !== 0) ?? false;
   const netToGross = cells.values("NTG");
-  if (differs(netToGross)) rock.netToGross = netToGross;
+  if (cells.scales(netToGross)) rock.netToGross = netToGross;
   for (const [axis, name] of (["x", "y", "z"] as const).entries()) {
     const multipliers = cells.multipliers(axis);
-    if (differs(multipliers)) rock.multipliers = { ...rock.multipliers, [name]: multipliers };
+    if (cells.scales(multipliers)) rock.multipliers = { ...rock.multipliers, [name]: multipliers };
   }
-  if (rock.netToGross) warnings.push("NTG scales the permeability along x and y, and the pore volume.");
-  if (rock.multipliers)
-    warnings.push(`Transmissibility multipliers act along ${Object.keys(rock.multipliers).join(" and ")}.`);
-  if (differs(cells.values("MULTPV"))) warnings.push("MULTPV is not applied to the porosity.");
-
   const edges = box.edges.map((list) => list.map((edge) => edge * deck.lengthUnit));
   return {
     domain: new Grid(edges, false, true),
@@ -166,5 +155,24 @@ export function readRock(
     isLevel: box.isLevel,
     ignored: deck.ignored,
     warnings,
+    cells,
   };
+}
+
+/**
+ * The grid and rock of an Eclipse-format deck or GRDECL file. `files` holds it and its includes;
+ * in Node, `loadRock` from `siltflow/node` reads them from disk.
+ *
+ * @example
+ * const { domain, rock } = readRock("CORE.GRDECL", { "CORE.GRDECL": text });
+ * upscale({ domain, rock });
+ */
+export function readRock(path: string, files: Files | FileContents, selection: RockSelection = {}): DeckRock {
+  const { cells, ...read } = rockOf(readDeck(path, files), selection);
+  const { rock, warnings } = read;
+  if (rock.netToGross) warnings.push("NTG scales the permeability along x and y, and the pore volume.");
+  if (rock.multipliers)
+    warnings.push(`Transmissibility multipliers act along ${Object.keys(rock.multipliers).join(" and ")}.`);
+  if (cells.scales(cells.values("MULTPV"))) warnings.push("MULTPV is not applied to the porosity.");
+  return read;
 }

@@ -67,14 +67,17 @@ export class Scanner {
     this.#position = this.#lineEnd();
   }
 
-  /** The items up to the next slash. What follows a slash on its line is a comment. */
-  record(): Items {
+  /** The items up to the next slash, with the line of each put in `lines`. What follows a slash on its line is a comment. */
+  record(lines?: number[]): Items {
     const items: Items = [];
     while (!this.#atRecordEnd()) {
       const { count, item } = this.#item();
       if (items.length + count > LONGEST_RECORD)
         throw this.error("This record does not end.", "Is its closing / missing?");
-      for (let copy = 0; copy < count; copy++) items.push(item);
+      for (let copy = 0; copy < count; copy++) {
+        items.push(item);
+        lines?.push(this.#line);
+      }
     }
     return items;
   }

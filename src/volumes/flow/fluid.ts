@@ -15,7 +15,7 @@ interface Axes {
 /** A property of the fluid at every site. */
 export type Property = Pick<Coefficient, "varies" | "at">;
 
-function gravityVector({ axisNames, depth }: Axes, gravity: FlowSettings["gravity"]): number[] {
+export function gravityVector({ axisNames, depth }: Axes, gravity: FlowSettings["gravity"]): number[] {
   const bad = (reason: string, hint?: string): SiltflowError =>
     new SiltflowError("bad-value", reason, { key: "gravity", hint });
   if (typeof gravity === "number" && gravity < 0)

@@ -1,0 +1,258 @@
+// The first half of a step: the pressure at which each cell's fluids fill its pores, with the mobilities held still.
+import type { F64s } from "../../../bindings/workspace.js";
+import { formatCount, formatNumber } from "../../core/text.js";
+import { describeCell } from "../../mesh/grid.js";
+import { norm } from "../../solvers/operator.js";
+import type { StepFailure } from "./failure.js";
+import { PressureSystem } from "./pressure-system.js";
+import type { Reservoir } from "./reservoir.js";
+import { cellViews, type Well } from "./well.js";
+
+/**
+ * Newton's method ends when the imbalance is this share of the flow. That is no error of mass, since the fluxes that
+ * are kept are the linearised ones, which balance: it only says that a few faces took a mobility from the wrong side.
+ */
+const NONLINEAR_SHARE = 0.02;
+/** After this many iterations, faces that still flip to and fro are left to do so. */
+const USUAL_ITERATIONS = 5;
+const MOST_ITERATIONS = 30;
+/** Each cell is anchored by this share of its couplings, so that a region with no storage and no well has a pressure. */
+const TETHER = 1e-11;
+/** A net rate below this share of the gross is taken for rounding in the input. */
+const BALANCE_SLACK = 1e-7;
+
+export class PressureSolver {
+  readonly system: PressureSystem;
+  nonlinearIterations = 0;
+  readonly #couplings: F64s[];
+  /** At the pressure that the equations were last made for. */
+  readonly #flux: F64s[];
+  /** In m³/s: the room that each cell lacks. */
+  readonly #excess: F64s;
+  readonly #change: F64s;
+  readonly #work: F64s[];
+
+  constructor(
+    private readonly reservoir: Reservoir,
+    private readonly limits: { tolerance: number; maxIterations: number },
+    private readonly onIteration: () => void,
+  ) {
+    const { space, size, flux, formation } = reservoir;
+    this.system = new PressureSystem(space, formation.grid.shape, limits.maxIterations);
+    this.#couplings = this.system.stencil.couplings.filter((couplings) => couplings !== undefined);
+    this.#flux = flux.map(({ length }) => space.f64(length));
+    [this.#excess, this.#change, ...this.#work] = Array.from({ length: 4 }, () => space.f64(size));
+  }
+
+  /** Sets the reservoir's pressure and fluxes, and the wells' flow, for a step of `length`. */
+  solve(wells: readonly Well[], length: number): StepFailure | undefined {
+    const { reservoir, system } = this;
+    const { combine, correctLinkFlux, maxAbs } = reservoir.space.kernels;
+    const { size: n, pressure } = reservoir;
+    let imbalance = this.#linearise(wells, length);
+    for (let iteration = 1, scale = 0; iteration <= MOST_ITERATIONS; iteration++) {
+      if (!Number.isFinite(imbalance)) return this.#lawsFailure(wells);
+      this.nonlinearIterations++;
+      const pumped = wells.reduce((total, { totalFlow }) => total + Math.abs(totalFlow), 0);
+      const floats = this.#completeMatrix(wells, length);
+      const net = -wells.reduce((total, { orders, totalFlow }) => total + orders.sign * totalFlow, 0);
+      if (floats && Math.abs(net) > BALANCE_SLACK * pumped) {
+        if (!this.#yieldToLimits(wells, net))
+          return unbalanced(
+            `${formatNumber((pumped + net) / 2)} m³/s was injected and ${formatNumber((pumped - net) / 2)} m³/s produced`,
+          );
+        imbalance = this.#linearise(wells, length);
+        continue;
+      }
+      if (floats) this.#evenOut();
+      scale = Math.max(
+        iteration === 1 ? norm(reservoir.space, this.#excess) : Math.min(scale, this.#flowSize()),
+        this.#flowSize(),
+      );
+      if (!system.solve(this.#excess, this.limits.tolerance * scale, this.#change, this.onIteration))
+        return {
+          cause: `the pressure did not converge in ${formatCount(this.limits.maxIterations, "iteration")}`,
+          hint: "Raise solver.maxIterations or solver.tolerance.",
+        };
+      if (floats) this.#keepMean();
+
+      const [before, change] = [pressure.view(), this.#change.view()];
+      if (wells.filter((well) => well.switchesAfter(before, change)).length > 0) {
+        system.forget();
+        imbalance = this.#linearise(wells, length);
+        continue;
+      }
+      const sealed = reservoir.isCompressible ? undefined : this.#sealedRegion(pumped);
+      if (sealed) return unbalanced(`the wells' rates did not add up to 0 in the sealed region ${sealed}`);
+      reservoir.formation.strides.forEach((stride, axis) =>
+        correctLinkFlux(
+          n,
+          stride,
+          this.#flux[axis],
+          this.#couplings[axis],
+          this.#change,
+          reservoir.flux[axis],
+        ),
+      );
+      combine(n, 1, pressure, 1, this.#change, pressure);
+      reservoir.refresh();
+      const flows = wells.map(({ flow }) => flow.slice());
+      const flow = Math.max(
+        flows.reduce((total, own) => own.reduce((sum, each) => sum + Math.abs(each), total), 0),
+        ...reservoir.flux.map((flux) => maxAbs(flux.length, flux)),
+      );
+      const rerouted = wells.reduce((total, well) => total + well.reviewPerforations(pressure.view()), 0);
+      const pressures = wells.map((well) => well.pressure);
+      imbalance = this.#linearise(wells, length);
+      const isSettled = maxAbs(n, this.#change) <= 1e-12 * maxAbs(n, pressure);
+      const wellsAgree = rerouted <= Math.min(100 * this.limits.tolerance, NONLINEAR_SHARE) * flow;
+      if (
+        isSettled ||
+        (wellsAgree &&
+          (imbalance <= NONLINEAR_SHARE * flow || (iteration >= USUAL_ITERATIONS && imbalance <= flow)))
+      ) {
+        const cells = cellViews(reservoir);
+        wells.forEach((well, at) => {
+          well.flow.set(flows[at]);
+          well.pressure = pressures[at];
+          well.finishFlow(cells);
+        });
+        return this.#lawsHold() ? undefined : this.#lawsFailure(wells);
+      }
+    }
+    return {
+      cause: "the pressure and the wells' controls did not settle",
+      hint: "Check that the wells' limits can be met together.",
+    };
+  }
+
+  #flowSize(): number {
+    const { maxAbs } = this.reservoir.space.kernels;
+    return Math.max(0, ...this.#flux.map((flux) => maxAbs(flux.length, flux)));
+  }
+
+  /** Sets the couplings, the fluxes and the excess at the present pressure. Returns the sum of the excess's sizes. */
+  #linearise(wells: readonly Well[], length: number): number {
+    const { reservoir } = this;
+    const { size: n, amounts, water, oil } = reservoir;
+    const { addRoomNeeded, floodFaceFluxes, scale, sumAbs } = reservoir.space.kernels;
+    const [waterOutflow, oilOutflow] = this.#work.map((work) => work.fill(0));
+    this.#flux.forEach((flux, axis) =>
+      floodFaceFluxes(
+        reservoir.record,
+        axis,
+        water.density,
+        oil.density,
+        flux,
+        this.#couplings[axis],
+        waterOutflow,
+        oilOutflow,
+      ),
+    );
+    scale(n, -1 / length, reservoir.poreVolume, this.#excess);
+    addRoomNeeded(n, length, amounts.water, waterOutflow, reservoir.waterState.shrinkage, this.#excess);
+    addRoomNeeded(n, length, amounts.oil, oilOutflow, reservoir.oilState.shrinkage, this.#excess);
+    const [cells, excess] = [cellViews(reservoir), this.#excess.view()];
+    for (const well of wells) {
+      well.linearise(cells);
+      well.cells.forEach((cell, at) => (excess[cell] -= well.orders.sign * well.flow[at]));
+    }
+    return sumAbs(n, this.#excess);
+  }
+
+  /** Adds storage and wells to the couplings. Returns true if nothing holds the pressure's level. */
+  #completeMatrix(wells: readonly Well[], length: number): boolean {
+    const { reservoir, system } = this;
+    const { floodStorage, tetherStencil } = reservoir.space.kernels;
+    const { rockCompressibility, waterState, oilState } = reservoir;
+    floodStorage(
+      reservoir.record,
+      length,
+      rockCompressibility,
+      waterState.compressibility,
+      oilState.compressibility,
+      system.stencil.anchor,
+    );
+    tetherStencil(system.stencil.record, TETHER);
+    system.addWells(wells);
+    return (
+      !reservoir.isCompressible &&
+      wells.every(({ control, conductance }) => control === "rate" || !conductance.some(Boolean))
+    );
+  }
+
+  /** Puts on their pressures the wells that could end a `net` injection, or production. Returns false if none could. */
+  #yieldToLimits(wells: readonly Well[], net: number): boolean {
+    const able = wells.filter(
+      ({ orders, control }) =>
+        Number.isFinite(orders.pressure) && control === (orders.sign * net < 0 ? "rate" : "pressure"),
+    );
+    for (const well of able) well.holdPressure();
+    this.system.forget();
+    return able.length > 0;
+  }
+
+  /** Spreads over the cells the rounding in rates that should add up to 0. */
+  #evenOut(): void {
+    const { size: n, poreVolume, space } = this.reservoir;
+    const { combine, sum } = space.kernels;
+    combine(n, 1, this.#excess, -sum(n, this.#excess) / sum(n, poreVolume), poreVolume, this.#excess);
+  }
+
+  #keepMean(): void {
+    const { size: n, poreVolume, space, formation } = this.reservoir;
+    const { combine, dot, sum } = space.kernels;
+    combine(
+      n,
+      1,
+      this.#change,
+      -dot(n, this.#change, poreVolume) / sum(n, poreVolume),
+      formation.rock.active,
+      this.#change,
+    );
+  }
+
+  /** A sealed part of the reservoir shows by a change of pressure so large that the tether carries its wells' flow. */
+  #sealedRegion(pumped: number): string | undefined {
+    const { size: n, space, formation } = this.reservoir;
+    const { divide, firstOutside, maxAbs, sumAbs } = space.kernels;
+    const [tethered] = this.#work;
+    divide(n, this.#change, this.system.stencil.inverseDiagonal, tethered);
+    if (pumped === 0 || TETHER * sumAbs(n, tethered) < 0.01 * pumped) return undefined;
+    const half = maxAbs(n, tethered) / 2;
+    return `around ${describeCell(formation.grid, firstOutside(n, tethered, -half, half))}`;
+  }
+
+  /** Whether the fluids' laws give positive volumes and viscosities, and shrink under pressure, in every cell. */
+  #lawsHold(): boolean {
+    const { size: n, space, waterState, oilState, poreVolume, isCompressible } = this.reservoir;
+    const holds = (values: F64s, lowest: number): boolean =>
+      space.kernels.firstOutsideWhere(n, values, lowest, Number.MAX_VALUE, poreVolume) < 0;
+    return (
+      !isCompressible ||
+      [waterState, oilState].every(
+        ({ shrinkage, fluidity, compressibility }) =>
+          holds(shrinkage, Number.MIN_VALUE) &&
+          holds(fluidity, Number.MIN_VALUE) &&
+          holds(compressibility, 0),
+      )
+    );
+  }
+
+  #lawsFailure(wells: readonly Well[]): StepFailure {
+    return {
+      cause: wells.every(({ isBounded }) => isBounded)
+        ? "the pressure left the range in which the fluids' laws hold"
+        : "a well was told to produce a fluid that does not reach it",
+      hint: "Give the wells limits on their pressure.",
+    };
+  }
+}
+
+function unbalanced(finding: string): StepFailure {
+  return {
+    cause: `nothing is compressible, and ${finding}`,
+    hint: "Give a well a pressure, or the fluids a compressibility.",
+    isFinal: true,
+  };
+}

@@ -1,0 +1,122 @@
+import type { F64s } from "../../../bindings/workspace.js";
+import type { StepFailure } from "./failure.js";
+import type { WaterfloodSettings } from "./options.js";
+import { PressureSolver } from "./pressure.js";
+import type { ByComponent, Reservoir } from "./reservoir.js";
+import { TransportSolver } from "./transport.js";
+import { cellViews, type Well } from "./well.js";
+
+/** A producer's rate at the surface depends on the saturations, so a step is repeated until it is met to this share. */
+const RATE_TOLERANCE = 1e-4;
+const MOST_REPEATS = 12;
+/** Changes below this share of the pore volume do not steer the steps. */
+const NOISE = 1e-6;
+const COMPONENTS = ["water", "oil", "polymer"] as const;
+
+/** Takes steps of a waterflood: first the pressure, then the transport, both implicit. */
+export class Stepper {
+  readonly pressure: PressureSolver;
+  readonly transport: TransportSolver;
+  /** The pressure, saturation and concentration, each with its value at the start of the step. */
+  readonly #saved: [now: F64s, before: F64s][];
+  readonly #initial: ByComponent<F64s>;
+  /** The amounts' rates of change over the last step. */
+  readonly #trend: ByComponent<F64s>;
+  readonly #work: F64s;
+
+  constructor(
+    private readonly reservoir: Reservoir,
+    solver: WaterfloodSettings["solver"],
+    onIteration: () => void,
+  ) {
+    const { space, amounts } = reservoir;
+    const { tolerance = reservoir.isCompressible ? 1e-5 : 1e-10, maxIterations } = solver;
+    this.pressure = new PressureSolver(reservoir, { tolerance, maxIterations }, onIteration);
+    this.transport = new TransportSolver(reservoir, tolerance, onIteration);
+    const copyOf = (values: F64s, factor = 1): F64s => {
+      const copy = space.f64(values.length);
+      space.kernels.scale(values.length, factor, values, copy);
+      return copy;
+    };
+    const scaled = (factor: number): ByComponent<F64s> => ({
+      water: copyOf(amounts.water, factor),
+      oil: copyOf(amounts.oil, factor),
+      polymer: copyOf(amounts.polymer, factor),
+    });
+    this.#saved = [reservoir.pressure, reservoir.saturation, reservoir.concentration].map((now) => [
+      now,
+      copyOf(now),
+    ]);
+    [this.#initial, this.#trend] = [scaled(1), scaled(0)];
+    this.#work = space.f64(reservoir.size);
+  }
+
+  /** Tries a step, which must then be kept or undone. */
+  attempt(wells: readonly Well[], length: number): StepFailure | undefined {
+    const { reservoir } = this;
+    const { water, oil } = reservoir;
+    const level = wells.some(({ orders }) => orders.reservoirRate < Infinity)
+      ? [reservoir.meanPressure()]
+      : undefined;
+    const factors = {
+      water: level ? 1 / water.shrinkageAt(level)[0] : 1,
+      oil: level ? 1 / oil.shrinkageAt(level)[0] : 1,
+    };
+    const cells = cellViews(reservoir);
+    for (const well of wells) well.startStep(cells, { water: water.density, oil: oil.density }, factors);
+    for (let repeat = 0; repeat < MOST_REPEATS; repeat++) {
+      const failure = this.pressure.solve(wells, length) ?? this.transport.solve(wells, length);
+      if (failure) return failure;
+      const after = cellViews(reservoir);
+      if (wells.every((well) => well.rateError(after) <= RATE_TOLERANCE)) return undefined;
+    }
+    return {
+      cause: "a producer could not be held to its rate",
+      hint: "Give it a limit on its pressure or its liquid rate.",
+    };
+  }
+
+  /**
+   * Backward Euler's error in the step just tried: half of how far the cells' amounts are from their trend. It is a share
+   * of how far they have come from the start, and will in `horizon` more. Small cells hold little, so they hardly count.
+   */
+  error(length: number, horizon: number): number {
+    const { amounts, poreVolume, space } = this.reservoir;
+    const { combine, sum, sumAbs } = space.kernels;
+    const work = this.#work;
+    const [water, oil, polymer] = COMPONENTS.map((name) => {
+      const [next, n] = [this.transport.amounts[name], amounts[name].length];
+      combine(n, 1, next, -1, this.#initial[name], work);
+      const moved = sumAbs(n, work);
+      combine(n, 1, next, -1, amounts[name], work);
+      const ahead = (sumAbs(n, work) * horizon) / length;
+      combine(n, 1, work, -length, this.#trend[name], work);
+      return { error: sumAbs(n, work) / 2, scale: moved + ahead };
+    });
+    const noise = NOISE * sum(poreVolume.length, poreVolume);
+    return Math.max(
+      (water.error + oil.error) / (water.scale + oil.scale + noise),
+      polymer.error / (polymer.scale + noise),
+    );
+  }
+
+  keep(length: number): void {
+    const { amounts, space, record, polymer } = this.reservoir;
+    const { combine, copy, keepAdsorbed } = space.kernels;
+    for (const name of COMPONENTS) {
+      const [next, n] = [this.transport.amounts[name], amounts[name].length];
+      combine(n, 1 / length, next, -1 / length, amounts[name], this.#trend[name]);
+      copy(n, next, amounts[name]);
+    }
+    if (polymer) keepAdsorbed(record);
+    for (const [now, before] of this.#saved) copy(now.length, now, before);
+  }
+
+  undo(): void {
+    const { reservoir } = this;
+    for (const [now, before] of this.#saved) reservoir.space.kernels.copy(now.length, before, now);
+    reservoir.fill.fill(1);
+    reservoir.refresh();
+    this.pressure.system.forget();
+  }
+}

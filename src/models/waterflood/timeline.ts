@@ -1,0 +1,77 @@
+// When a waterflood steps, reports and keeps its fields.
+import { SiltflowError } from "../../core/errors.js";
+import { missingKey } from "../../core/schema.js";
+import { formatCount, formatNumber } from "../../core/text.js";
+import type { StepPlan } from "../../solvers/step-controller.js";
+import type { WaterfloodSettings } from "./options.js";
+import { badEntry } from "./tables.js";
+
+const USUAL_REPORTS = 100;
+const LEAST_CHOSEN_STEPS = 50;
+const MOST_STEPS = 1e6;
+/** A step is taken again only if its error is this many times the tolerance. */
+const LENIENCY = 3;
+/** Times closer than this share of the run are the same. */
+const SAME_TIME = 1e-11;
+
+export interface Timeline {
+  plan: StepPlan;
+  /** The stop that stands for a time that the user gave. */
+  stopFor(time: number): number;
+  reports: Set<number>;
+}
+
+function requireFewSteps(count: number, key: string): void {
+  if (count > MOST_STEPS)
+    throw new SiltflowError(
+      "too-large",
+      `This would take ${formatCount(Math.ceil(count), "step")}, and the limit is ${formatCount(MOST_STEPS, "step")}.`,
+      { key },
+    );
+}
+
+export function timelineOf({ time, output, schedule }: WaterfloodSettings): Timeline {
+  const end = time.end ?? output.reports?.reduce((last, each) => Math.max(last, each), 0);
+  if (!end) throw missingKey("time.end");
+  if ([time.steps, time.step, time.maxStep].filter(Boolean).length > 1)
+    throw badEntry("time", "Give only one of steps, step and maxStep.");
+  const late = output.times?.findIndex((each) => each < 0 || each > end * (1 + SAME_TIME)) ?? -1;
+  if (late >= 0)
+    throw badEntry(`output.times.${late}`, `This is outside the run, which ends at ${formatNumber(end)} s.`);
+  const fixed = time.steps ? end / time.steps : time.step;
+  const step = fixed ?? time.maxStep ?? end / LEAST_CHOSEN_STEPS;
+  requireFewSteps(end / step, "time");
+
+  // Reports at a multiple of equal steps leave those steps equal.
+  const every =
+    output.every ?? (fixed ? fixed * Math.ceil(end / fixed / USUAL_REPORTS - 1e-9) : end / USUAL_REPORTS);
+  requireFewSteps(end / every, "output.every");
+  const reports =
+    output.reports && !output.every
+      ? output.reports
+      : Array.from({ length: Math.floor(end / every) }, (_, row) => (row + 1) * every);
+  const changes = schedule.map((change) => change.time);
+  const stopOf = new Map<number, number>();
+  let last = 0;
+  for (const each of [...changes, ...(output.times ?? []), ...reports].sort((a, b) => a - b)) {
+    if (each - last > SAME_TIME * end) last = each;
+    stopOf.set(each, Math.abs(each - end) <= SAME_TIME * end ? end : last);
+  }
+  const stopFor = (each: number): number => stopOf.get(each) ?? each;
+  const stops = [...stopOf.values()].filter((stop) => stop <= end);
+  return {
+    plan: {
+      end,
+      stops,
+      step,
+      adaptive: !fixed,
+      first: fixed ?? Math.min(step, (2 * time.tolerance * end) / LEAST_CHOSEN_STEPS),
+      leniency: LENIENCY,
+    },
+    stopFor,
+    reports: new Set([...reports, ...changes, end].map(stopFor)),
+  };
+}
+
+/** How far ahead a step's error looks: see `Stepper.error`. */
+export const horizonOf = ({ end }: StepPlan): number => end / LEAST_CHOSEN_STEPS;

@@ -1,0 +1,196 @@
+import type { Reservoir } from "./reservoir.js";
+import type { Orders } from "./schedule.js";
+
+/** A limit may be passed by this share before the well changes its control, so that rounding does not flip it to and fro. */
+const SLACK = 1e-9;
+
+/** What the wells read of the cells. The views last until Wasm memory is next allocated. */
+export function cellViews({ pressure, flowing, waterState, formation }: Reservoir) {
+  return {
+    pressure: pressure.view(),
+    head: formation.head.view(),
+    waterShrinkage: waterState.shrinkage.view(),
+    waterMobility: flowing.waterMobility.view(),
+    oilMobility: flowing.oilMobility.view(),
+    waterYield: flowing.waterYield.view(),
+    oilYield: flowing.oilYield.view(),
+    carried: flowing.carried.view(),
+  };
+}
+export type CellViews = ReturnType<typeof cellViews>;
+
+/** B of each fluid at the reservoir's mean pressure, which a reservoir rate is measured at. */
+export interface VolumeFactors {
+  water: number;
+  oil: number;
+}
+
+/**
+ * An open well. All its limits on rates come down to one cap on its flow in the reservoir, so it is either held to that
+ * cap or to its pressure. Fluid never flows the wrong way: a perforation where it would is closed.
+ */
+export class Well {
+  control: "rate" | "pressure";
+  /** At the datum, in Pa. */
+  pressure = 0;
+  readonly cells: number[];
+  /** By perforation, in m³/s of reservoir, positive the way that the well is meant to flow. */
+  readonly flow: Float64Array;
+  /** By perforation: flow over drawdown, and 0 if it is closed. */
+  readonly conductance: Float64Array;
+  /** What would flow the wrong way, were no perforation closed. */
+  backflow = 0;
+  readonly #isOpen: boolean[];
+  readonly #openConductance: Float64Array;
+  /** The pressure at each perforation, less that at the datum. */
+  readonly #column: Float64Array;
+  #factors: VolumeFactors = { water: 1, oil: 1 };
+  #cap = Infinity;
+
+  constructor(readonly orders: Orders) {
+    this.cells = orders.perforations.map(({ cell }) => cell);
+    const perPerforation = (): Float64Array => new Float64Array(this.cells.length);
+    [this.flow, this.conductance, this.#openConductance, this.#column] = Array.from(
+      { length: 4 },
+      perPerforation,
+    );
+    this.#isOpen = this.cells.map(() => true);
+    this.control = "rate";
+  }
+
+  get totalFlow(): number {
+    return this.flow.reduce((total, flow) => total + flow);
+  }
+
+  /** False if only a limit on its pressure could stop it, and it has none. */
+  get isBounded(): boolean {
+    return this.#cap < Infinity || Number.isFinite(this.orders.pressure);
+  }
+
+  /** Puts it on its pressure, with every perforation open. */
+  holdPressure(): void {
+    this.control = "pressure";
+    this.#isOpen.fill(true);
+  }
+
+  /** Weighs the fluid in the bore: between two perforations it is the mixture of all that enters below. */
+  startStep(cells: CellViews, densities: VolumeFactors, factors: VolumeFactors): void {
+    this.#factors = factors;
+    this.#takeMobilities(cells);
+    let [volume, mass] = [0, 0];
+    for (let at = this.cells.length - 1; at >= 0; at--) {
+      const { water, oil } = this.#yieldAt(cells, at);
+      volume += this.#openConductance[at];
+      mass += this.#openConductance[at] * (water * densities.water + oil * densities.oil);
+      const above = at > 0 ? cells.head[this.cells[at - 1]] : this.orders.datum;
+      this.#column[at] = (mass / volume) * (cells.head[this.cells[at]] - above);
+    }
+    for (let at = 1; at < this.cells.length; at++) this.#column[at] += this.#column[at - 1];
+  }
+
+  /** Takes the cells' mobilities and yields, and finds the flow at their pressure. */
+  linearise(cells: CellViews): void {
+    this.#takeMobilities(cells);
+    this.#cap = this.#capOf(cells);
+    if (this.#cap === Infinity) this.control = "pressure";
+    if (this.control === "rate" && !this.#isOpen.includes(true)) this.#isOpen.fill(true);
+    this.#openConductance.forEach((value, at) => (this.conductance[at] = this.#isOpen[at] ? value : 0));
+    this.#findFlow(cells.pressure);
+  }
+
+  /** Finds the flow after a change of the cells' pressure. Returns true if that takes the well to its other control. */
+  switchesAfter(pressure: Float64Array, change: Float64Array): boolean {
+    this.#findFlow(pressure, change);
+    const { sign, pressure: limit } = this.orders;
+    const passesLimit =
+      this.control === "rate"
+        ? sign * (limit - this.pressure) > SLACK * Math.abs(this.pressure)
+        : this.totalFlow > this.#cap * (1 + SLACK);
+    if (passesLimit) this.control = this.control === "rate" ? "pressure" : "rate";
+    return passesLimit;
+  }
+
+  /** Opens and closes perforations by the cells' new pressure, and returns the flow that this will change. */
+  reviewPerforations(pressure: Float64Array): number {
+    let changed = (this.backflow = 0);
+    this.cells.forEach((cell, at) => {
+      const flow =
+        this.#openConductance[at] * this.orders.sign * (pressure[cell] - this.pressure - this.#column[at]);
+      if (flow < 0) this.backflow -= flow;
+      if (flow >= 0 !== this.#isOpen[at]) changed += Math.abs(flow);
+      this.#isOpen[at] = flow >= 0;
+    });
+    return changed;
+  }
+
+  /** Drops what little flows the wrong way, and brings a well on rate control exactly to its rate. */
+  finishFlow(cells: CellViews): void {
+    this.flow.forEach((flow, at) => (this.flow[at] = Math.max(0, flow)));
+    const factor = this.control === "rate" ? this.#capOf(cells) / this.totalFlow : 1;
+    if (Number.isFinite(factor)) this.flow.forEach((flow, at) => (this.flow[at] = flow * factor));
+  }
+
+  /** By what share the well misses its rate, or passes it, now that the cells yield what they do. */
+  rateError(cells: CellViews): number {
+    const excess = this.totalFlow / this.#capOf(cells) - 1 || 0;
+    return this.control === "rate" ? Math.abs(excess) : Math.max(0, excess);
+  }
+
+  /** At the surface in m³/s, in or out as the well's type says. */
+  surfaceRates(cells: CellViews, weights = this.flow): { water: number; oil: number; polymer: number } {
+    const rates = { water: 0, oil: 0, polymer: 0 };
+    weights.forEach((flow, at) => {
+      const { water, oil } = this.#yieldAt(cells, at);
+      rates.water += flow * water;
+      rates.oil += flow * oil;
+      rates.polymer +=
+        flow * water * (this.orders.sign < 0 ? this.orders.polymer : (cells.carried[this.cells[at]] ?? 0));
+    });
+    return rates;
+  }
+
+  #yieldAt(cells: CellViews, at: number): { water: number; oil: number } {
+    const cell = this.cells[at];
+    return this.orders.sign > 0
+      ? { water: cells.waterYield[cell], oil: cells.oilYield[cell] }
+      : { water: cells.waterShrinkage[cell], oil: 0 };
+  }
+
+  /** An injector, too, meets the mobility of all that is in the cell, which it has to push aside. */
+  #takeMobilities({ waterMobility, oilMobility }: CellViews): void {
+    this.orders.perforations.forEach(
+      ({ cell, index }, at) =>
+        (this.#openConductance[at] = index * (waterMobility[cell] + oilMobility[cell])),
+    );
+  }
+
+  #capOf(cells: CellViews): number {
+    const forward = this.flow.map((flow) => Math.max(0, flow));
+    const weights = forward.some(Boolean) ? forward : this.#openConductance;
+    const { water, oil } = this.surfaceRates(cells, weights);
+    const { waterRate, oilRate, liquidRate, reservoirRate } = this.orders;
+    const voidage = water * this.#factors.water + oil * this.#factors.oil;
+    const caps = [waterRate / water, oilRate / oil, liquidRate / (water + oil), reservoirRate / voidage];
+    return (
+      weights.reduce((total, weight) => total + weight) *
+      Math.min(...caps.map((cap) => (Number.isNaN(cap) ? Infinity : cap)))
+    );
+  }
+
+  #findFlow(pressure: Float64Array, change?: Float64Array): void {
+    const { sign } = this.orders;
+    // Pressures are taken from that of the first cell, so that a small drawdown keeps its digits.
+    const base = pressure[this.cells[0]];
+    const heads = this.cells.map(
+      (cell, at) => pressure[cell] - base + (change?.[cell] ?? 0) - this.#column[at],
+    );
+    let level = this.orders.pressure - base;
+    if (this.control === "rate") {
+      const total = this.conductance.reduce((sum, value) => sum + value);
+      level =
+        (heads.reduce((sum, head, at) => sum + head * this.conductance[at], 0) - sign * this.#cap) / total;
+    }
+    this.pressure = this.control === "rate" ? base + level : this.orders.pressure;
+    heads.forEach((head, at) => (this.flow[at] = sign * this.conductance[at] * (head - level)));
+  }
+}
