@@ -20,6 +20,7 @@ export * from "./elements/cells";
 export * from "./elements/linear";
 export * from "./linear/aggregation";
 export * from "./linear/block-tridiagonal";
+export * from "./linear/bordered";
 export * from "./linear/bounded";
 export * from "./linear/coarsest";
 export * from "./linear/csr";

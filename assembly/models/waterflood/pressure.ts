@@ -1,5 +1,5 @@
 // The pressure equation of a waterflood: after a step, the oil and water of each cell must fill its pores.
-import { F64s, I32s } from "../../core/arrays";
+import { F64s } from "../../core/arrays";
 import { add, addProduct, both, divOrZero, mul, sub } from "../../core/lanes";
 import { Reservoir } from "./reservoir";
 
@@ -125,30 +125,4 @@ export function correctLinkFlux(
       after,
       addProduct(flux.pair(after), coupling.pair(after), dropOnFace(change, after - stride, after)),
     );
-}
-
-/**
- * Adds to y what wells on rate control add to the matrix's product with x, once their own pressure is eliminated:
- * conductance (x - its weighted mean over the well), less the share `held` of conductance x that the stencil has already.
- */
-export function addWellProducts(
-  wells: i32,
-  start: I32s,
-  cell: I32s,
-  conductance: F64s,
-  held: f64,
-  x: F64s,
-  y: F64s,
-): void {
-  for (let well = 0; well < wells; well++) {
-    let total: f64 = 0;
-    let weighted: f64 = 0;
-    for (let at = start[well]; at < start[well + 1]; at++) {
-      total += conductance[at];
-      weighted += conductance[at] * x[cell[at]];
-    }
-    if (total == 0) continue;
-    for (let at = start[well]; at < start[well + 1]; at++)
-      y[cell[at]] += conductance[at] * ((1 - held) * x[cell[at]] - weighted / total);
-  }
 }

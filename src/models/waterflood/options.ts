@@ -249,7 +249,7 @@ export function waterfloodSchema(measures: Measures) {
         .max(1e-2)
         .optional()
         .describe(
-          "Of the pressure and of the saturations: 1e-5, or 1e-10 if nothing is compressible. Oil and water are conserved at any.",
+          "Of the pressure and of the saturations: 1e-4, or 1e-10 if nothing is compressible. Oil and water are conserved at any.",
         ),
       maxIterations: z
         .int()

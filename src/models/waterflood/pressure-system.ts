@@ -1,67 +1,56 @@
-import type { F64s, I32s, Workspace } from "../../../bindings/workspace.js";
+import type { F64s, Workspace } from "../../../bindings/workspace.js";
+import { BorderedStencil } from "../../solvers/bordered-stencil.js";
 import { conjugateGradients } from "../../solvers/cg.js";
 import { type Apply, type Krylov, norm } from "../../solvers/operator.js";
 import { Stencil } from "../../solvers/stencil.js";
-import { stencilPreconditioner } from "../../solvers/stencil-solver.js";
 import type { Well } from "./well.js";
 
-/**
- * The share of a rate-controlled well's conductance that the stencil has as an anchor. It keeps the preconditioner
- * regular on layers that only the well joins, and the product takes it out again.
- */
-const HELD = 0.02;
 /** Setting up the preconditioner costs about this many iterations, so it is kept until it has wasted as many. */
 const SET_UP_COST = 8;
 
-/** The linear equations for a change of pressure: a stencil, and the wells. */
+/** The linear equations for a change of pressure, in the cells and then in the wells that are held to a rate. */
 export class PressureSystem {
   readonly stencil: Stencil;
   iterations = 0;
   readonly #krylov: Krylov;
   readonly #setUp: Workspace;
-  readonly #wellSpace: Workspace;
-  #wells: { count: number; start: I32s; cell: I32s; conductance: F64s } | undefined;
+  readonly #matrix: BorderedStencil;
   #precondition: Apply | undefined;
   /** Iterations for each factor e of the residual, when the preconditioner was new. */
   #pace = 0;
   #wasted = 0;
+  #controls = "";
 
   constructor(
     private readonly space: Workspace,
     shape: readonly number[],
+    wells: number,
     private readonly maxIterations: number,
   ) {
-    const stencil = (this.stencil = new Stencil(space, shape));
-    [this.#setUp, this.#wellSpace] = [space.scope(), space.scope()];
+    this.stencil = new Stencil(space, shape);
+    const { size, product } = (this.#matrix = new BorderedStencil(space, this.stencil, wells));
+    this.#setUp = space.scope();
     this.#krylov = conjugateGradients({
       space,
-      size: stencil.size,
+      size,
+      product,
       precondition: (r, z) => this.#precondition?.(r, z),
-      product: (x, y) => {
-        stencil.product(x, y);
-        const wells = this.#wells;
-        if (wells)
-          space.kernels.addWellProducts(wells.count, wells.start, wells.cell, wells.conductance, HELD, x, y);
-      },
     });
   }
 
   /** Call it when the stencil has its couplings and storage. */
   addWells(wells: readonly Well[]): void {
-    const onRate = wells.filter(({ control }) => control === "rate");
-    const scope = this.#wellSpace;
-    scope.free();
-    let end = 0;
-    this.#wells = {
-      count: onRate.length,
-      start: scope.i32From([0, ...onRate.map(({ cells }) => (end += cells.length))]),
-      cell: scope.i32From(onRate.flatMap(({ cells }) => cells)),
-      conductance: scope.f64From(onRate.flatMap(({ conductance }) => [...conductance])),
-    };
     const anchor = this.stencil.anchor.view();
     for (const { cells, conductance, control } of wells)
-      cells.forEach((cell, at) => (anchor[cell] += (control === "rate" ? HELD : 1) * conductance[at]));
-    this.stencil.updateDiagonal();
+      if (control === "pressure") cells.forEach((cell, at) => (anchor[cell] += conductance[at]));
+    const controls = wells.map(({ control }) => control).join();
+    if (controls !== this.#controls) this.forget();
+    this.#controls = controls;
+    this.#matrix.connect(
+      wells.flatMap(({ cells, conductance, control }) =>
+        control === "rate" ? { cells, couplings: conductance } : [],
+      ),
+    );
   }
 
   /** Says that the matrix has changed too much for the old preconditioner. */
@@ -101,7 +90,7 @@ export class PressureSystem {
 
   #setUpPreconditioner(): void {
     this.#setUp.free();
-    this.#precondition = stencilPreconditioner(this.#setUp, this.stencil);
+    this.#precondition = this.#matrix.preconditioner(this.#setUp);
     this.#wasted = 0;
   }
 }

@@ -12,7 +12,7 @@ import { cellViews, type Well } from "./well.js";
  * Newton's method ends when the imbalance is this share of the flow. That is no error of mass, since the fluxes that
  * are kept are the linearised ones, which balance: it only says that a few faces took a mobility from the wrong side.
  */
-const NONLINEAR_SHARE = 0.02;
+const NONLINEAR_SHARE = 0.1;
 /** After this many iterations, faces that still flip to and fro are left to do so. */
 const USUAL_ITERATIONS = 5;
 const MOST_ITERATIONS = 30;
@@ -34,14 +34,16 @@ export class PressureSolver {
 
   constructor(
     private readonly reservoir: Reservoir,
+    wells: number,
     private readonly limits: { tolerance: number; maxIterations: number },
     private readonly onIteration: () => void,
   ) {
     const { space, size, flux, formation } = reservoir;
-    this.system = new PressureSystem(space, formation.grid.shape, limits.maxIterations);
+    this.system = new PressureSystem(space, formation.grid.shape, wells, limits.maxIterations);
     this.#couplings = this.system.stencil.couplings.filter((couplings) => couplings !== undefined);
     this.#flux = flux.map(({ length }) => space.f64(length));
-    [this.#excess, this.#change, ...this.#work] = Array.from({ length: 4 }, () => space.f64(size));
+    [this.#excess, this.#change] = [space.f64(size + wells), space.f64(size + wells)];
+    this.#work = [space.f64(size), space.f64(size)];
   }
 
   /** Sets the reservoir's pressure and fluxes, and the wells' flow, for a step of `length`. */
@@ -65,10 +67,7 @@ export class PressureSolver {
         continue;
       }
       if (floats) this.#evenOut();
-      scale = Math.max(
-        iteration === 1 ? norm(reservoir.space, this.#excess) : Math.min(scale, this.#flowSize()),
-        this.#flowSize(),
-      );
+      scale ||= Math.max(norm(reservoir.space, this.#excess), this.#flowSize());
       if (!system.solve(this.#excess, this.limits.tolerance * scale, this.#change, this.onIteration))
         return {
           cause: `the pressure did not converge in ${formatCount(this.limits.maxIterations, "iteration")}`,
@@ -78,7 +77,7 @@ export class PressureSolver {
 
       const [before, change] = [pressure.view(), this.#change.view()];
       if (wells.filter((well) => well.switchesAfter(before, change)).length > 0) {
-        system.forget();
+        scale = 0;
         imbalance = this.#linearise(wells, length);
         continue;
       }
@@ -105,7 +104,7 @@ export class PressureSolver {
       const pressures = wells.map((well) => well.pressure);
       imbalance = this.#linearise(wells, length);
       const isSettled = maxAbs(n, this.#change) <= 1e-12 * maxAbs(n, pressure);
-      const wellsAgree = rerouted <= Math.min(100 * this.limits.tolerance, NONLINEAR_SHARE) * flow;
+      const wellsAgree = rerouted <= Math.min(100 * this.limits.tolerance, 0.01) * flow;
       if (
         isSettled ||
         (wellsAgree &&
@@ -152,7 +151,8 @@ export class PressureSolver {
     scale(n, -1 / length, reservoir.poreVolume, this.#excess);
     addRoomNeeded(n, length, amounts.water, waterOutflow, reservoir.waterState.shrinkage, this.#excess);
     addRoomNeeded(n, length, amounts.oil, oilOutflow, reservoir.oilState.shrinkage, this.#excess);
-    const [cells, excess] = [cellViews(reservoir), this.#excess.view()];
+    // A well finds its own pressure from its rate, so its own equation has no excess.
+    const [cells, excess] = [cellViews(reservoir), this.#excess.view().fill(0, n)];
     for (const well of wells) {
       well.linearise(cells);
       well.cells.forEach((cell, at) => (excess[cell] -= well.orders.sign * well.flow[at]));
@@ -188,7 +188,6 @@ export class PressureSolver {
         Number.isFinite(orders.pressure) && control === (orders.sign * net < 0 ? "rate" : "pressure"),
     );
     for (const well of able) well.holdPressure();
-    this.system.forget();
     return able.length > 0;
   }
 

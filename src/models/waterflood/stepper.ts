@@ -9,6 +9,9 @@ import { cellViews, type Well } from "./well.js";
 /** A producer's rate at the surface depends on the saturations, so a step is repeated until it is met to this share. */
 const RATE_TOLERANCE = 1e-4;
 const MOST_REPEATS = 12;
+/** Most of a well's drawdown is in its own cells. If their mobility changes by more than this, the step is repeated with the new one. */
+const MOBILITY_TOLERANCE = 0.1;
+const MOST_MOBILITY_REPEATS = 2;
 /** Changes below this share of the pore volume do not steer the steps. */
 const NOISE = 1e-6;
 const COMPONENTS = ["water", "oil", "polymer"] as const;
@@ -26,12 +29,12 @@ export class Stepper {
 
   constructor(
     private readonly reservoir: Reservoir,
-    solver: WaterfloodSettings["solver"],
+    { solver, wells }: WaterfloodSettings,
     onIteration: () => void,
   ) {
     const { space, amounts } = reservoir;
-    const { tolerance = reservoir.isCompressible ? 1e-5 : 1e-10, maxIterations } = solver;
-    this.pressure = new PressureSolver(reservoir, { tolerance, maxIterations }, onIteration);
+    const { tolerance = reservoir.isCompressible ? 1e-4 : 1e-10, maxIterations } = solver;
+    this.pressure = new PressureSolver(reservoir, wells.length, { tolerance, maxIterations }, onIteration);
     this.transport = new TransportSolver(reservoir, tolerance, onIteration);
     const copyOf = (values: F64s, factor = 1): F64s => {
       const copy = space.f64(values.length);
@@ -68,7 +71,10 @@ export class Stepper {
       const failure = this.pressure.solve(wells, length) ?? this.transport.solve(wells, length);
       if (failure) return failure;
       const after = cellViews(reservoir);
-      if (wells.every((well) => well.rateError(after) <= RATE_TOLERANCE)) return undefined;
+      const isStale =
+        repeat < MOST_MOBILITY_REPEATS &&
+        wells.some((well) => well.mobilityChange(after) > MOBILITY_TOLERANCE);
+      if (!isStale && wells.every((well) => well.rateError(after) <= RATE_TOLERANCE)) return undefined;
     }
     return {
       cause: "a producer could not be held to its rate",

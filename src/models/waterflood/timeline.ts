@@ -19,6 +19,8 @@ export interface Timeline {
   /** The stop that stands for a time that the user gave. */
   stopFor(time: number): number;
   reports: Set<number>;
+  /** How far ahead the error of a step looks: see `Stepper.error`. */
+  horizon: number;
 }
 
 function requireFewSteps(count: number, key: string): void {
@@ -59,19 +61,18 @@ export function timelineOf({ time, output, schedule }: WaterfloodSettings): Time
   }
   const stopFor = (each: number): number => stopOf.get(each) ?? each;
   const stops = [...stopOf.values()].filter((stop) => stop <= end);
+  const horizon = stops.reduce((least, stop) => Math.min(least, stop || Infinity), end / LEAST_CHOSEN_STEPS);
   return {
+    horizon,
     plan: {
       end,
       stops,
       step,
       adaptive: !fixed,
-      first: fixed ?? Math.min(step, (2 * time.tolerance * end) / LEAST_CHOSEN_STEPS),
+      first: fixed ?? Math.min(step, 2 * time.tolerance * horizon),
       leniency: LENIENCY,
     },
     stopFor,
     reports: new Set([...reports, ...changes, end].map(stopFor)),
   };
 }
-
-/** How far ahead a step's error looks: see `Stepper.error`. */
-export const horizonOf = ({ end }: StepPlan): number => end / LEAST_CHOSEN_STEPS;

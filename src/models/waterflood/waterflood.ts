@@ -17,7 +17,7 @@ import type { FloodFields, WaterfloodResult, WaterfloodStep } from "./result.js"
 import { type Schedule, scheduleOf } from "./schedule.js";
 import { Stepper } from "./stepper.js";
 import { badEntry } from "./tables.js";
-import { horizonOf, type Timeline, timelineOf } from "./timeline.js";
+import { type Timeline, timelineOf } from "./timeline.js";
 import { Well } from "./well.js";
 
 /** An upper estimate, with multigrid's set-up and a Newton step of the transport. */
@@ -64,7 +64,7 @@ class Flood {
     this.#isSnapshot = snapshotRule(plan.end, settings.output.times?.map(stopFor), grid.cellCount);
     this.#reservoir = new Reservoir(new Formation(new Workspace(), grid, settings), settings);
     this.#schedule = scheduleOf(this.#reservoir, settings);
-    this.#stepper = new Stepper(this.#reservoir, settings.solver, () => this.#tellProgress());
+    this.#stepper = new Stepper(this.#reservoir, settings, () => this.#tellProgress());
     this.#ledger = new Ledger(this.#reservoir, this.#schedule.names);
     this.#keepSnapshot();
   }
@@ -99,7 +99,7 @@ class Flood {
 
   /** Tries ever shorter steps until one succeeds and is accurate enough. */
   #takeStep(): TimeStep {
-    const [controller, stepper, { plan }] = [this.#controller, this.#stepper, this.#timeline];
+    const [controller, stepper, { plan, horizon }] = [this.#controller, this.#stepper, this.#timeline];
     for (let failures = 0; ; this.#counts.rejectedSteps++) {
       const step = controller.propose();
       const failure = stepper.attempt(
@@ -125,7 +125,7 @@ class Flood {
       } else if (
         controller.judge(
           step,
-          plan.adaptive ? stepper.error(step.length, horizonOf(plan)) / this.settings.time.tolerance : 0,
+          plan.adaptive ? stepper.error(step.length, horizon) / this.settings.time.tolerance : 0,
         )
       ) {
         stepper.keep(step.length);

@@ -136,6 +136,16 @@ export class Well {
     return this.control === "rate" ? Math.abs(excess) : Math.max(0, excess);
   }
 
+  /** By what share its cells' mobility has changed since its flow was found. */
+  mobilityChange({ waterMobility, oilMobility }: CellViews): number {
+    let [before, change] = [0, 0];
+    this.orders.perforations.forEach(({ cell, index }, at) => {
+      before += this.#openConductance[at];
+      change += index * (waterMobility[cell] + oilMobility[cell]) - this.#openConductance[at];
+    });
+    return Math.abs(change) / before;
+  }
+
   /** At the surface in m³/s, in or out as the well's type says. */
   surfaceRates(cells: CellViews, weights = this.flow): { water: number; oil: number; polymer: number } {
     const rates = { water: 0, oil: 0, polymer: 0 };
