@@ -23,6 +23,9 @@ function rowsOf(schema, prefix = "") {
     if (key.additionalProperties?.properties && !key.title)
       return rowsOf(key.additionalProperties, `${prefix}${name}.NAME.`);
     if (key.properties && !key.title) return rowsOf(key, `${prefix}${name}.`);
+    if (key.anyOf?.[0].properties && !key.title) return rowsOf(key.anyOf[0], `${prefix}${name}.`);
+    if (prefix === "schedule[]." && name === "wells")
+      return `| \`${prefix}wells\` | list of wells | required | ${key.description} |`;
     if (key.items?.properties && !key.title) return rowsOf(key.items, `${prefix}${name}[].`);
     const usual = schema.required?.includes(name)
       ? "required"

@@ -10,6 +10,7 @@ import { forchheimerPicard } from "./forchheimer-picard.js";
 import { lammCharacteristic } from "./lamm-characteristic.js";
 import { lammInverse } from "./lamm-inverse.js";
 import { parabolicBlockCentred } from "./parabolic-block-centred.js";
+import { polymerFlood } from "./polymer-flood.js";
 import { pressureDependentDarcy } from "./pressure-dependent-darcy.js";
 import { quadraticFve } from "./quadratic-fve.js";
 
@@ -23,6 +24,7 @@ const SUITES: Record<string, Suite> = {
   "forchheimer-multigrid": forchheimerMultigrid,
   "pressure-dependent-darcy": pressureDependentDarcy,
   "quadratic-fve": quadraticFve,
+  "chemical-flood": polymerFlood,
   "lamm-characteristic": lammCharacteristic,
   "lamm-inverse": lammInverse,
 };

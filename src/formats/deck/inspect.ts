@@ -5,6 +5,7 @@ import { formatCount, formatNumber } from "../../core/text.js";
 import type { Layers } from "../../mesh/grid.js";
 import type { FileContents, Files } from "../files.js";
 import { arrayUnit } from "./deck.js";
+import { isHarmless, isRead } from "./flood/keywords.js";
 import type { DeckGeometry } from "./geometry.js";
 import { CELL_ARRAYS, LENGTH_ARRAYS, PERMEABILITY_ARRAYS, ROCK_ARRAYS, type UnitSystem } from "./keywords.js";
 import { readDeck } from "./reader.js";
@@ -29,7 +30,12 @@ export interface DeckSummary {
   poreVolume: number | null;
   /** Each array that was read, over the active cells and in SI. */
   arrays: Record<string, ArrayRange>;
+  /** Keywords that only a waterflood reads. */
+  floodKeywords: string[];
+  /** Keywords that nothing reads. */
   ignored: string[];
+  /** Those of them that could matter, so that a waterflood is refused. */
+  refused: string[];
 }
 
 export type DeckInspection = Result<DeckSummary>;
@@ -77,6 +83,7 @@ export function inspectDeck(path: string, files: Files | FileContents): DeckInsp
     const range = rangeOf(checked ?? values, cells.active, checked ? 1 : arrayUnit(deck, name));
     if (range) arrays[name] = range;
   }
+  const ignored = deck.ignored.filter((keyword) => !isRead(keyword));
   const summary: DeckSummary = {
     title: deck.title,
     units: deck.unitSystem,
@@ -88,7 +95,9 @@ export function inspectDeck(path: string, files: Files | FileContents): DeckInsp
       deck.shape.reduce((product, count) => product * count),
     poreVolume: cells.poreVolumes()?.reduce((total, volume) => total + volume) ?? null,
     arrays,
-    ignored: deck.ignored,
+    floodKeywords: deck.ignored.filter(isRead),
+    ignored,
+    refused: ignored.filter((keyword) => !isHarmless(keyword)),
   };
   return { model: "inspect", summary, series: { time: [] }, diagnostics: {}, warnings };
 }
@@ -130,7 +139,15 @@ export function presentDeck({ summary }: DeckInspection): Presentation<never> {
         : `Pore volume ${formatNumber(poreVolume, 7)} m3${inOwnUnits(poreVolume)}`,
     ].join("\n"),
     findings: [[["Array", "lowest", "mean", "highest"], ...arrays]],
-    health: `Ignored keywords: ${summary.ignored.join(", ") || "none"}`,
+    health: [
+      `Ignored keywords: ${summary.ignored.join(", ") || "none"}`,
+      ...(summary.floodKeywords.length > 0
+        ? [`Read by "siltflow run" alone: ${summary.floodKeywords.join(", ")}`]
+        : []),
+      ...(summary.floodKeywords.length > 0 && summary.refused.length > 0
+        ? [`Refused by it: ${summary.refused.join(", ")}`]
+        : []),
+    ].join("\n"),
     figures: [],
     tables: [],
   };

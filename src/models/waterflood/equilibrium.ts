@@ -46,10 +46,12 @@ function columns(
   const ends = formation.head
     .view()
     .reduce(([low, high], head) => [Math.min(low, head), Math.max(high, head)], [start, start]);
-  // The contact may be far below, and then needs no fine spacing.
-  const heads = [...new Set([...evenlySpaced(ends[0], ends[1], COLUMN_POINTS), contact ?? start])].sort(
-    (a, b) => a - b,
-  );
+  // Slices reach beyond the cells' centres. The contact may be far below, and then needs no fine spacing.
+  const margin =
+    Math.abs(formation.headAt(formation.grid.extent(formation.grid.dimension - 1), "initial.datum")) / 2;
+  const heads = [
+    ...new Set([...evenlySpaced(ends[0] - margin, ends[1] + margin, COLUMN_POINTS), contact ?? start]),
+  ].sort((a, b) => a - b);
   if (contact !== undefined && start > contact) {
     const ofWater = column(water, heads, start, pressure);
     return { water: ofWater, oil: column(oil, heads, contact, ofWater(contact) + jump) };
@@ -79,15 +81,30 @@ export function settle(reservoir: Reservoir, initial: Initial): void {
     array.view(),
   );
   const [pressure, saturation] = [reservoir.pressure.view(), reservoir.saturation.view()];
+  const { grid, gravity } = formation;
+  const { slices = 1 } = initial;
+  const layer = grid.cellCount / grid.shape[grid.dimension - 1];
+  const edges = grid.edges[grid.dimension - 1];
   for (let cell = 0; cell < reservoir.size; cell++) {
     if (!active[cell]) continue;
     const own = curves[types[cell]];
     saturation[cell] = own.saturation[0];
     if (!atRest) continue;
-    const [oil, water] = [atRest.oil(head[cell]), atRest.water(head[cell])];
-    saturation[cell] = saturationAt(own, oil - water);
     // Where oil cannot move, its pressure follows the water's.
-    pressure[cell] = Math.max(oil, water + own.capillaryPressure[own.saturation.length - 1]);
+    pressure[cell] = Math.max(
+      atRest.oil(head[cell]),
+      atRest.water(head[cell]) + own.capillaryPressure[own.saturation.length - 1],
+    );
+    const k = Math.floor(cell / layer);
+    const height = gravity[grid.dimension - 1] * (edges[k + 1] - edges[k]);
+    const inSlice = (slice: number): number => {
+      const at = head[cell] + height * ((slice + 0.5) / slices - 0.5);
+      return saturationAt(own, atRest.oil(at) - atRest.water(at));
+    };
+    saturation[cell] = inSlice(0);
+    if (slices === 1 || inSlice(slices - 1) === saturation[cell]) continue;
+    for (let slice = 1; slice < slices; slice++)
+      saturation[cell] += (inSlice(slice) - saturation[cell]) / (slice + 1);
   }
   if (given) reservoir.space.kernels.copy(reservoir.size, given, reservoir.saturation);
 }

@@ -8,9 +8,14 @@ import { wellKeys } from "../../volumes/wells.js";
 
 /** A map, or a list of such maps. Either is read as a list. */
 function oneOrList<Schema extends z.ZodType>(schema: Schema) {
-  return z.preprocess(
-    (value: z.input<Schema> | readonly z.input<Schema>[]) => (Array.isArray(value) ? value : [value]),
-    z.array(schema),
+  const { $schema: _, ...one } = z.toJSONSchema(schema, {
+    io: "input",
+    target: "draft-7",
+    unrepresentable: "any",
+  });
+  return leaf<z.input<Schema> | readonly z.input<Schema>[], z.output<Schema>[]>(
+    { anyOf: [one, { type: "array", items: one }] },
+    (value) => (Array.isArray(value) ? parseOptions(z.array(schema), value) : [parseOptions(schema, value)]),
   );
 }
 
@@ -213,6 +218,14 @@ export function waterfloodSchema(measures: Measures) {
         .quantity(kinds.pressure)
         .optional()
         .describe("At the contact. 0 unless given."),
+      slices: z
+        .int()
+        .min(1)
+        .max(1000)
+        .optional()
+        .describe(
+          "With `contact`: a cell's saturation is the mean over this many heights. 1, the centre, unless given.",
+        ),
     }).prefault({}),
     wells: wells.default([]),
     schedule: z
@@ -238,9 +251,9 @@ export function waterfloodSchema(measures: Measures) {
         .number()
         .min(1e-5)
         .max(1)
-        .default(0.02)
+        .default(0.01)
         .describe("For chosen steps: the error of one, relative to the fluid moved so far."),
-      maxStep: duration.optional().describe("For chosen steps: the longest, 1/50 of the run unless given."),
+      maxStep: duration.optional().describe("For chosen steps: the longest, 1/100 of the run unless given."),
     }).prefault({}),
     solver: section({
       tolerance: z
@@ -261,7 +274,7 @@ export function waterfloodSchema(measures: Measures) {
       reports: measures
         .list(kinds.time, "positive")
         .optional()
-        .describe("The times of the series. 100 equally spaced unless given."),
+        .describe("The times of the series. 200 equally spaced unless given."),
       every: duration.optional().describe("Instead of `reports`: the time between them."),
       times: measures
         .list(kinds.time)

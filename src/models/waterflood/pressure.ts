@@ -13,8 +13,11 @@ import { cellViews, type Well } from "./well.js";
  * are kept are the linearised ones, which balance: it only says that a few faces took a mobility from the wrong side.
  */
 const NONLINEAR_SHARE = 0.1;
-/** After this many iterations, faces that still flip to and fro are left to do so. */
+/** Or when over the step it would move this share of the pore volume. */
+const NEGLIGIBLE_SHARE = 1e-11;
+/** After this many iterations, faces that flip to and fro or can hardly flow are left so, and the share is larger. */
 const USUAL_ITERATIONS = 5;
+const LATE_SHARE = 4;
 const MOST_ITERATIONS = 30;
 /** Each cell is anchored by this share of its couplings, so that a region with no storage and no well has a pressure. */
 const TETHER = 1e-11;
@@ -49,7 +52,7 @@ export class PressureSolver {
   /** Sets the reservoir's pressure and fluxes, and the wells' flow, for a step of `length`. */
   solve(wells: readonly Well[], length: number): StepFailure | undefined {
     const { reservoir, system } = this;
-    const { combine, correctLinkFlux, maxAbs } = reservoir.space.kernels;
+    const { combine, correctLinkFlux } = reservoir.space.kernels;
     const { size: n, pressure } = reservoir;
     let imbalance = this.#linearise(wells, length);
     for (let iteration = 1, scale = 0; iteration <= MOST_ITERATIONS; iteration++) {
@@ -95,34 +98,42 @@ export class PressureSolver {
       );
       combine(n, 1, pressure, 1, this.#change, pressure);
       reservoir.refresh();
-      const flows = wells.map(({ flow }) => flow.slice());
-      const flow = Math.max(
-        flows.reduce((total, own) => own.reduce((sum, each) => sum + Math.abs(each), total), 0),
-        ...reservoir.flux.map((flux) => maxAbs(flux.length, flux)),
+      const found = wells.map((well) => ({ flow: well.flow.slice(), pressure: well.pressure }));
+      const wellFlow = wells.reduce(
+        (total, { flow }) => flow.reduce((sum, each) => sum + Math.abs(each), total),
+        0,
       );
       const rerouted = wells.reduce((total, well) => total + well.reviewPerforations(pressure.view()), 0);
-      const pressures = wells.map((well) => well.pressure);
       imbalance = this.#linearise(wells, length);
-      const isSettled = maxAbs(n, this.#change) <= 1e-12 * maxAbs(n, pressure);
-      const wellsAgree = rerouted <= Math.min(100 * this.limits.tolerance, 0.01) * flow;
-      if (
-        isSettled ||
-        (wellsAgree &&
-          (imbalance <= NONLINEAR_SHARE * flow || (iteration >= USUAL_ITERATIONS && imbalance <= flow)))
-      ) {
-        const cells = cellViews(reservoir);
-        wells.forEach((well, at) => {
-          well.flow.set(flows[at]);
-          well.pressure = pressures[at];
-          well.finishFlow(cells);
-        });
-        return this.#lawsHold() ? undefined : this.#lawsFailure(wells);
-      }
+      if (!this.#isClose(imbalance, rerouted, wellFlow, length, iteration)) continue;
+      const cells = cellViews(reservoir);
+      wells.forEach((well, at) => well.finish(found[at], cells));
+      return this.#lawsHold() ? undefined : this.#lawsFailure(wells);
     }
     return {
       cause: "the pressure and the wells' controls did not settle",
       hint: "Check that the wells' limits can be met together.",
     };
+  }
+
+  /** Whether the equations are near enough to those just solved. `rerouted` is the flow of perforations that have opened or closed. */
+  #isClose(
+    imbalance: number,
+    rerouted: number,
+    wellFlow: number,
+    length: number,
+    iteration: number,
+  ): boolean {
+    const { size: n, poreVolume, space } = this.reservoir;
+    const { tolerance } = this.limits;
+    // Where oil and water only change places there is no total flux, but each still leaves some cells.
+    const [water, oil] = this.#work.map((outflow) => space.kernels.sumAbs(n, outflow));
+    const flow = Math.max(wellFlow, this.#flowSize(), (water + oil) / 2);
+    const negligible = (NEGLIGIBLE_SHARE * space.kernels.sum(n, poreVolume)) / length;
+    return (
+      rerouted <= Math.min(100 * tolerance, 0.01) * flow + negligible &&
+      imbalance <= (iteration < USUAL_ITERATIONS ? NONLINEAR_SHARE : LATE_SHARE) * flow + negligible
+    );
   }
 
   #flowSize(): number {

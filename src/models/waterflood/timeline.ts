@@ -6,8 +6,10 @@ import type { StepPlan } from "../../solvers/step-controller.js";
 import type { WaterfloodSettings } from "./options.js";
 import { badEntry } from "./tables.js";
 
-const USUAL_REPORTS = 100;
-const LEAST_CHOSEN_STEPS = 50;
+const USUAL_REPORTS = 200;
+const LEAST_CHOSEN_STEPS = 100;
+/** Early steps need not be accurate on a scale finer than this share of the run, unless a report comes sooner. */
+const HORIZON = 0.02;
 const MOST_STEPS = 1e6;
 /** A step is taken again only if its error is this many times the tolerance. */
 const LENIENCY = 3;
@@ -61,7 +63,7 @@ export function timelineOf({ time, output, schedule }: WaterfloodSettings): Time
   }
   const stopFor = (each: number): number => stopOf.get(each) ?? each;
   const stops = [...stopOf.values()].filter((stop) => stop <= end);
-  const horizon = stops.reduce((least, stop) => Math.min(least, stop || Infinity), end / LEAST_CHOSEN_STEPS);
+  const horizon = stops.reduce((least, stop) => Math.min(least, stop || Infinity), HORIZON * end);
   return {
     horizon,
     plan: {

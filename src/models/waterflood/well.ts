@@ -123,9 +123,10 @@ export class Well {
     return changed;
   }
 
-  /** Drops what little flows the wrong way, and brings a well on rate control exactly to its rate. */
-  finishFlow(cells: CellViews): void {
-    this.flow.forEach((flow, at) => (this.flow[at] = Math.max(0, flow)));
+  /** Takes the flow that balances the cells. It drops what little goes the wrong way, and meets a rate exactly. */
+  finish(found: Pick<Well, "flow" | "pressure">, cells: CellViews): void {
+    this.pressure = found.pressure;
+    found.flow.forEach((flow, at) => (this.flow[at] = Math.max(0, flow)));
     const factor = this.control === "rate" ? this.#capOf(cells) / this.totalFlow : 1;
     if (Number.isFinite(factor)) this.flow.forEach((flow, at) => (this.flow[at] = flow * factor));
   }

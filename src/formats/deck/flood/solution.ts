@@ -17,10 +17,6 @@ function fromEquilibrium(context: Context, top: number): WaterfloodOptions["init
   if (gasContact > top + 1e-9 * Math.abs(top))
     throw record.refusal(5, `${NO_GAS}, and the gas-oil contact is below the top of the reservoir.`);
   if (datum < gasContact) throw record.refusal(1, `${NO_GAS}, and the datum is above the gas-oil contact.`);
-  if (record.optional(9))
-    context.warnings.push(
-      `${record.place(9).file}:${record.place(9).line}: EQUIL is applied at the cells' centres, whatever its item 9 says.`,
-    );
   for (const name of ["PRESSURE", "SWAT"].filter((each) => context.deck.arrays.has(each)))
     context.warnings.push(`${name} is not used, since the deck has EQUIL.`);
   context.places.set("initial", record.place());
@@ -30,6 +26,8 @@ function fromEquilibrium(context: Context, top: number): WaterfloodOptions["init
     ...level,
     contact: record.optional(3, length) ?? 0,
     contactCapillaryPressure: record.optional(4, pressure),
+    // Item 9 counts the slices in each half of a cell.
+    slices: 2 * Math.abs(record.optional(9) ?? 5) || 1,
   };
 }
 
