@@ -8,10 +8,14 @@ const MOVING = 0;
 const TIME_UP = 1;
 const IN_SINK = 2;
 const STAGNANT = 3;
-const LEFT = 4;
+const IN_LOOP = 4;
+const LEFT = 5;
 
 /** A net outflow below this share of a cell's fluxes is the noise of a pressure solve. */
 const BALANCED = 1e-6;
+
+/** A path that comes back this near to its place in a cell is closed. */
+const SAME_PLACE = 1e-7;
 
 /** The grid and its flow. Lists are by axis. */
 @unmanaged
@@ -108,6 +112,13 @@ function move(field: FluxField, axis: i32, time: f64): void {
   field.place[axis] = min(1, max(0, field.place[axis] + moved));
 }
 
+/** One number for a place in a cell. Two places are very unlikely to share it. */
+function placeCode(field: FluxField): f64 {
+  let code: f64 = 0;
+  for (let axis = 0; axis < field.dimension; axis++) code = Math.E * code + field.place[axis];
+  return code;
+}
+
 /** Follows one particle through at most `mostCells` cells, until it has travelled for the magnitude of `duration`. */
 export function traceCharacteristic(
   field: FluxField,
@@ -121,6 +132,9 @@ export function traceCharacteristic(
   let cell = points.cell[point];
   let elapsed = points.elapsed[point];
   let fate = MOVING;
+  // Brent's search for a cycle: the way into a cell is remembered at every power of 2.
+  let markedCell = -1;
+  let mark: f64 = 0;
   for (let crossed = 0; crossed < mostCells && fate == MOVING; crossed++) {
     const isSink = readRates(field, cell, copysign<f64>(1, duration));
     let time = Infinity;
@@ -152,6 +166,11 @@ export function traceCharacteristic(
       field.place[exit] = 1 - upward;
       field.layer[exit] = layer;
       cell += (2 * upward - 1) * field.strides[exit];
+      if (cell == markedCell && !isFinite(duration) && abs(placeCode(field) - mark) < SAME_PLACE)
+        fate = IN_LOOP;
+      if ((crossed & (crossed + 1)) != 0) continue;
+      markedCell = cell;
+      mark = placeCode(field);
     }
   }
   putDown(field, points, point);

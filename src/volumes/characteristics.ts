@@ -4,9 +4,9 @@ import type { Geometry } from "./geometry.js";
 import { Lattice } from "./lattice.js";
 
 /** In the order of the kernel's codes, which go on with the sides. */
-const FATES = ["moving", "time", "sink", "stagnant"] as const;
+const FATES = ["moving", "time", "sink", "stagnant", "loop"] as const;
 
-/** Why a particle stopped: its time was up, it reached a cell that it cannot leave, or it left by that side. */
+/** Why a particle stopped: its time was up, it reached a cell that it cannot leave, it came round again, or it left by that side. */
 export type Fate = (typeof FATES)[number] | SideName;
 
 /** A call traces this many particles, so that the engine can optimise the kernel between calls. */
@@ -116,9 +116,10 @@ export class Characteristics {
     });
   }
 
-  /** A path that crosses more cells than this is taken to go round in circles. */
+  /** A path that crosses more cells than this is given up. */
   get longestPath(): number {
-    return 100 * this.geometry.grid.shape.reduce((sum, cells) => sum + cells);
+    const { cellCount, shape } = this.geometry.grid;
+    return cellCount + 100 * Math.max(...shape);
   }
 
   /**

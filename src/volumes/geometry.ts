@@ -149,6 +149,11 @@ export class Faces {
     );
   }
 
+  /** Beside that side, cells = values. */
+  putSideCells(side: Side, values: F64s, cells: F64s): void {
+    this.space.kernels.mixIntoLayer(this.record, this.#layers, this.#cellLayer(side), 1, values, 0, cells);
+  }
+
   #faceLayer({ outward }: Side): number {
     return outward < 0 ? 0 : this.#layers;
   }

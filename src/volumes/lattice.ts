@@ -53,12 +53,16 @@ export class Lattice implements Sites {
   }
 
   static point(space: Workspace, grid: Grid, point: readonly number[]): Lattice {
-    return new Lattice(
+    return Lattice.of(
       space,
       grid,
       point.map((coordinate) => [coordinate]),
-      "point",
     );
+  }
+
+  /** Any points, by their coordinates along each axis. */
+  static of(space: Workspace, grid: Grid, lists: readonly ArrayLike<number>[]): Lattice {
+    return new Lattice(space, grid, lists, "point");
   }
 
   call(valueAt: FieldFunction, time: number, target: F64s): void {

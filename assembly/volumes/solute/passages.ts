@@ -170,3 +170,17 @@ export function binSoluteSmearing(
   }
   return total;
 }
+
+/**
+ * Over the faces between real cells whose flux is above that share of the `largest`: raises sums[0] to the largest flux
+ * over conductance, and adds to the next two the flux and the conductance, each weighed by the flux.
+ */
+export function sumPassagePeclet(faces: Passages, largest: f64, least: f64, sums: F64s): void {
+  for (let i = faces.stride; i < faces.size; i++) {
+    const flux = abs(faces.flux[i]);
+    if (flux <= least * largest || faces.before[i] * faces.after[i] == 0) continue;
+    sums[0] = max(sums[0], flux / faces.conductance[i]);
+    sums[1] += (flux / largest) * flux;
+    sums[2] += (flux / largest) * faces.conductance[i];
+  }
+}

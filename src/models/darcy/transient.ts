@@ -1,8 +1,14 @@
 import { SiltflowError } from "../../core/errors.js";
 import { reportProgress, type RunControl } from "../../core/progress.js";
 import { missingKey } from "../../core/schema.js";
-import { formatCount, formatNumber } from "../../core/text.js";
+import { formatCount } from "../../core/text.js";
 import { StepController, type StepPlan } from "../../solvers/step-controller.js";
+import {
+  checkedOutputTimes,
+  MOST_STEPS,
+  requireRoomForSnapshots,
+  usualSnapshots,
+} from "../../volumes/output-times.js";
 import type { DarcySettings } from "./options.js";
 import { bySideName, type DarcyProblem, meanPressure, resultOf } from "./problem.js";
 import type { DarcyResult, DarcyStep } from "./result.js";
@@ -11,24 +17,11 @@ import { Stepper } from "./stepper.js";
 type TimeSettings = NonNullable<DarcySettings["time"]>;
 
 const LEAST_CHOSEN_STEPS = 50;
-/** Every step is kept in the series. */
-const MOST_STEPS = 5e6;
-const USUAL_SNAPSHOTS = 10;
-/** Cells times snapshots: fewer snapshots are chosen for a large grid, and a user's list has a limit. */
-const USUAL_SNAPSHOT_CELLS = 3e6;
-const MOST_SNAPSHOT_CELLS = 1e8;
 
 function planSteps({ end, steps, step, maxStep, scheme }: TimeSettings, stops: number[]): StepPlan {
-  const bad = (key: string, reason: string, hint?: string): SiltflowError =>
-    new SiltflowError("bad-value", reason, { key, hint });
-  const outside = stops.findIndex((time) => time < 0 || time > end * (1 + 1e-12));
-  if (outside >= 0)
-    throw bad(
-      `output.times.${outside}`,
-      `${formatNumber(stops[outside])} s is outside the run, which ends at ${formatNumber(end)} s.`,
-    );
+  const checkedStops = checkedOutputTimes(stops, end);
   if ([steps, step, maxStep].filter(Boolean).length > 1)
-    throw bad("time", "Give only one of steps, step and maxStep.");
+    throw new SiltflowError("bad-value", "Give only one of steps, step and maxStep.", { key: "time" });
   const fixed = steps ? end / steps : step;
   if (!fixed && scheme !== "sdirk2")
     throw missingKey(
@@ -45,7 +38,7 @@ function planSteps({ end, steps, step, maxStep, scheme }: TimeSettings, stops: n
   }
   return {
     end,
-    stops: stops.map((time) => (time > end * (1 - 1e-12) ? end : time)),
+    stops: checkedStops,
     step: length,
     adaptive: !fixed,
   };
@@ -57,15 +50,9 @@ function snapshotRule(
   times: number[] | undefined,
   cells: number,
 ): (time: number) => boolean {
-  if (times && times.length * cells > MOST_SNAPSHOT_CELLS) {
-    throw new SiltflowError(
-      "too-large",
-      `The fields of ${formatCount(cells, "cell")} at ${formatCount(times.length, "time")} do not fit in memory.`,
-      { key: "output.times" },
-    );
-  }
+  requireRoomForSnapshots(times, cells);
   if (times) return (time) => time === end || times.includes(time);
-  const shares = Math.max(1, Math.min(USUAL_SNAPSHOTS, Math.floor(USUAL_SNAPSHOT_CELLS / cells)));
+  const shares = usualSnapshots(cells);
   let kept = -1;
   return (time) => {
     const share = Math.floor((shares * time) / end + 1e-9);

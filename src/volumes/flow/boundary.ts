@@ -51,6 +51,10 @@ export class Boundary {
     });
   }
 
+  get coefficients(): Coefficient[] {
+    return this.#sides.map(({ coefficient }) => coefficient);
+  }
+
   /** Brings the conditions to a time. The transmissibilities must be at that time already. */
   moveTo(time: number): void {
     const { kernels } = this.flow.geometry.space;

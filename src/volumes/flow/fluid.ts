@@ -102,6 +102,13 @@ export class Fluid<Mixed extends Property = never> {
     );
   }
 
+  /** Those that the user gave. */
+  get coefficients(): Coefficient[] {
+    return [this.viscosity, this.#density, this.#forchheimer, ...this.#bodyForce].filter(
+      (each) => each instanceof Coefficient,
+    );
+  }
+
   get forceVaries(): boolean {
     return [this.#density, ...this.#bodyForce].some((coefficient) => coefficient?.varies);
   }

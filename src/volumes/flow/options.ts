@@ -64,6 +64,9 @@ export interface FlowSettings extends Parsed<typeof forceKeys> {
   fluid: { viscosity: ResolvedField; density?: ResolvedField };
   rock: Parsed<typeof inertiaKeys>;
   boundary: Record<string, Parsed<typeof sideKeys> | undefined>;
-  sources: readonly (Parsed<typeof sourceKeys> & { leakance?: ResolvedField; pressure?: ResolvedField })[];
+  /** One that is undefined is passed over, so that the others keep their keys. */
+  sources: readonly (
+    (Parsed<typeof sourceKeys> & { leakance?: ResolvedField; pressure?: ResolvedField }) | undefined
+  )[];
   faceRule?: "harmonic" | "midpoint";
 }

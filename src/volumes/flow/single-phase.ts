@@ -1,4 +1,5 @@
 import type { F64s } from "../../../bindings/workspace.js";
+import type { Coefficient } from "../../mesh/coefficient.js";
 import type { NonlinearLimits } from "../../solvers/nonlinear.js";
 import { FaceFlow } from "../face-flow.js";
 import type { Geometry } from "../geometry.js";
@@ -51,6 +52,12 @@ export class SinglePhaseFlow {
       this.#forchheimer = new Forchheimer(this.equation, new Octants(geometry, rock, inertia), limits);
     this.moveTo(0);
     this.equation.pressure.fill(this.boundary.meanPressure());
+  }
+
+  /** All that the user gave of the medium and the boundary. */
+  get coefficients(): Coefficient[] {
+    const { atCells } = this.medium;
+    return [...atCells.coefficients, ...new Set(atCells.permeability), ...this.boundary.coefficients];
   }
 
   /** Brings the medium and the boundary to a time. Returns whether the matrix changed. */

@@ -16,6 +16,7 @@ export class SourceTerms {
 
   constructor(sites: Sites, sources: FlowSettings["sources"]) {
     for (const [index, source] of sources.entries()) {
+      if (!source) continue;
       const key = `sources.${index}`;
       const { at, rate, distributed, leakance, pressure } = source;
       const given = [at, rate, distributed, leakance, pressure].filter((value) => value !== undefined).length;
@@ -93,6 +94,24 @@ export class Sources extends SourceTerms {
       out.view()[this.cells[index]] += value;
     });
     return sum(out.length, out);
+  }
+
+  /** Sets `out` to the rate into each cell in m³/s of the sources that inject there, whatever the others take. */
+  sampleInjection(time: number, out: F64s): void {
+    const { space } = this.rock.cells;
+    out.fill(0);
+    for (const density of this.distributed) {
+      space.scratch((scope) => {
+        const own = scope.f64(out.length);
+        this.addMean(density, time, own);
+        scope.kernels.raiseTo(own.length, 0, own);
+        scope.kernels.addProducts(own.length, 1, own, this.rock.volume, out);
+      });
+    }
+    this.points.forEach(({ rate }, index) => {
+      const [value] = rate.at(time).view();
+      out.view()[this.cells[index]] += Math.max(0, value);
+    });
   }
 
   /** The net rate that leaks in at that pressure, in m³/s. */

@@ -137,6 +137,18 @@ export class Solute {
     return padding.space.kernels.sum(padding.size, work);
   }
 
+  /** Adds a mass to a cell at once, as supplied. */
+  release(cell: number, mass: number): void {
+    const { padding, holding } = this.rates;
+    const { start, error: masses } = this.#stages;
+    holding.massAt(padding.spread(this.concentration, padding.cells, start), masses);
+    const place = padding.cells.view()[cell];
+    masses.view()[place] += mass;
+    holding.concentrationAt(masses, start);
+    this.concentration.view()[cell] = start.view()[place];
+    this.ledger.supplied += mass;
+  }
+
   /** The integral of a cell's concentration over the last step: times a well's rate, it is the mass that the well took. */
   exposureOf(cell: number): number {
     return this.#stages.exposure.view()[this.rates.padding.cells.view()[cell]];

@@ -1,0 +1,38 @@
+// The times at which a run keeps its fields.
+import { SiltflowError } from "../core/errors.js";
+import { formatCount, formatNumber } from "../core/text.js";
+
+/** The most steps of a run. */
+export const MOST_STEPS = 5e6;
+const USUAL_SNAPSHOTS = 10;
+/** Cells times snapshots: fewer snapshots are chosen for a large grid, and a user's list has a limit. */
+const USUAL_SNAPSHOT_CELLS = 3e6;
+const MOST_SNAPSHOT_CELLS = 1e8;
+
+/** How many equal shares of the run to keep the fields after, if the user names no times. */
+export const usualSnapshots = (cells: number): number =>
+  Math.max(1, Math.min(USUAL_SNAPSHOTS, Math.floor(USUAL_SNAPSHOT_CELLS / cells)));
+
+/** Refuses a time outside the run. One that differs from the end by rounding becomes the end. */
+export function checkedOutputTimes(times: readonly number[], end: number): number[] {
+  const outside = times.findIndex((time) => time < 0 || time > end * (1 + 1e-12));
+  if (outside < 0) return times.map((time) => (time > end * (1 - 1e-12) ? end : time));
+  throw new SiltflowError(
+    "bad-value",
+    `${formatNumber(times[outside])} s is outside the run, which ends at ${formatNumber(end)} s.`,
+    {
+      key: `output.times.${outside}`,
+    },
+  );
+}
+
+export function requireRoomForSnapshots(times: readonly number[] | undefined, cells: number): void {
+  if (!times || times.length * cells <= MOST_SNAPSHOT_CELLS) return;
+  throw new SiltflowError(
+    "too-large",
+    `The fields of ${formatCount(cells, "cell")} at ${formatCount(times.length, "time")} do not fit in memory.`,
+    {
+      key: "output.times",
+    },
+  );
+}
