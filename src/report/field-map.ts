@@ -53,13 +53,19 @@ export class FieldMap {
   }
 
   /** `values` are the slice's own. */
-  draw({ title, contours, showsMesh, markers = [] }: FieldPlot, values: Float64Array): Markup {
+  draw({ title, contours, showsMesh, paths, markers = [] }: FieldPlot, values: Float64Array): Markup {
     const frame = this.#frame;
     return svg(`${title} ${this.slice.caption}`.trim(), frame.bottom + BOTTOM_MARGIN, [
       markup`<rect ${frame.box} fill="${this.slice.isRaster ? "#fff" : "#d9dde2"}"/>`,
       this.#cells(values),
       contours && values.length <= MOST_CONTOURED_CELLS && this.#contours(values),
       showsMesh && this.#lines(this.slice.edges?.(), "#fff", 0.25),
+      this.slice.caption === "" &&
+        this.#lines(
+          paths?.map((path) => path.map((at) => this.slice.axes.map((axis) => at[axis]))),
+          "#fff",
+          0.8,
+        ),
       this.#lines(this.slice.outline, INK, 1.2),
       showsMesh && this.slice.labels?.map(({ text, at }) => this.#label(text, at)),
       frame.outline(),
