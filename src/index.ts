@@ -43,6 +43,15 @@ export type { DarcyFields, DarcyResult, DarcyStep, Probe } from "./models/darcy/
 export { lamm, lammSteps } from "./models/lamm/lamm.js";
 export type { LammOptions } from "./models/lamm/options.js";
 export type { LammEquilibrium, LammProfile, LammResult } from "./models/lamm/result.js";
+export type { TransportOptions } from "./models/transport/options.js";
+export type { Streamline, TransportResult, TransportStep } from "./models/transport/result.js";
+export {
+  type StreamlineOptions,
+  streamlines,
+  timeOfFlight,
+  type TimeOfFlightOptions,
+} from "./models/transport/tracing.js";
+export { transport, transportSteps } from "./models/transport/transport.js";
 export type { UpscaleOptions } from "./models/upscale/options.js";
 export { upscale, type UpscaleResult } from "./models/upscale/upscale.js";
 export type { WaterfloodOptions } from "./models/waterflood/options.js";

@@ -77,10 +77,12 @@ test("units, pore volume, active cells and ignored keywords", () => {
   );
   expectNear(summary.poreVolume, 0.125 * 50 * 7 * 0.3048 ** 3, 1e-14);
   expectNear(summary.arrays.PERMX.mean, (8 / 3) * units.mD, 1e-14);
-  expect([summary.activeCells, summary.ignored]).toEqual([
-    3,
-    ["OIL", "MULTFLT", "PERMZZ", "SUMMARY", "TSTEP"],
-  ]);
+  expect(summary).toMatchObject({
+    activeCells: 3,
+    floodKeywords: ["OIL", "TSTEP"],
+    ignored: ["MULTFLT", "PERMZZ", "SUMMARY"],
+    refused: ["MULTFLT", "PERMZZ"],
+  });
   expect(warnings).toEqual([
     expect.stringMatching(/A.DATA:21: MULTFLT is not applied/),
     expect.stringMatching(/meant to be PERMZ/),

@@ -16,6 +16,9 @@ import { presentDarcy } from "../models/darcy/present.js";
 import { lamm } from "../models/lamm/lamm.js";
 import { lammSchema } from "../models/lamm/options.js";
 import { presentLamm } from "../models/lamm/present.js";
+import { transportSchema } from "../models/transport/options.js";
+import { presentTransport } from "../models/transport/present.js";
+import { transport } from "../models/transport/transport.js";
 import { upscaleSchema } from "../models/upscale/options.js";
 import { presentUpscale } from "../models/upscale/present.js";
 import { upscale } from "../models/upscale/upscale.js";
@@ -39,6 +42,7 @@ export const MODELS = {
   darcy: { schema: darcySchema, run: darcy, present: presentDarcy, takesMesh: true },
   upscale: { schema: upscaleSchema, run: upscale, present: presentUpscale },
   waterflood: { schema: waterfloodSchema, run: waterflood, present: presentWaterflood },
+  transport: { schema: transportSchema, run: transport, present: presentTransport },
   lamm: { schema: lammSchema, run: lamm, present: presentLamm },
   "auc-fit": { schema: aucFitSchema, run: aucFit, present: presentAucFit, caseValues: caseValuesOf },
 } satisfies Record<string, Model>;

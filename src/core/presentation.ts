@@ -67,6 +67,8 @@ export interface FieldPlot {
   showsMesh?: boolean;
   /** Draw lines of equal value, which suits a smooth field. */
   contours?: boolean;
+  /** Lines to draw over a map of a whole grid, such as streamlines, by their points. */
+  paths?: number[][][];
   /** Points to mark, with their names. */
   markers?: { label: string; at: readonly number[] }[];
 }

@@ -13,6 +13,7 @@ import { parabolicBlockCentred } from "./parabolic-block-centred.js";
 import { polymerFlood } from "./polymer-flood.js";
 import { pressureDependentDarcy } from "./pressure-dependent-darcy.js";
 import { quadraticFve } from "./quadratic-fve.js";
+import { upwindFve } from "./upwind-fve.js";
 
 export type { Basis, Check } from "./check.js";
 
@@ -25,6 +26,7 @@ const SUITES: Record<string, Suite> = {
   "pressure-dependent-darcy": pressureDependentDarcy,
   "quadratic-fve": quadraticFve,
   "chemical-flood": polymerFlood,
+  "upwind-fve": upwindFve,
   "lamm-characteristic": lammCharacteristic,
   "lamm-inverse": lammInverse,
 };
