@@ -24,6 +24,13 @@ export function measure(command, ...args) {
   return JSON.parse(stdout.trim().split("\n").at(-1));
 }
 
+/** Runs a program that does not time itself. */
+export function measureProgram(command, ...args) {
+  const timed = `TIMEFORMAT='{"user":%U,"system":%S}'; { time "$@" >/dev/null 2>&3; } 3>&2 2>&1`;
+  const { user, system } = measure("env", "LC_ALL=C", "bash", "-c", timed, "bash", command, ...args);
+  return { seconds: user + system };
+}
+
 /** Runs the command to its end, with all its files written. */
 export function measureCommand(...args) {
   const results = join(build, "results");

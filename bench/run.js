@@ -6,8 +6,17 @@ import { direct } from "./direct.js";
 import { forchheimer, nonlinearMultigrid } from "./forchheimer.js";
 import { build } from "./harness.js";
 import { upscale } from "./upscale.js";
+import { spe10, waterflood } from "./waterflood.js";
 
-const BENCHMARKS = { upscale, centrifuge, direct, forchheimer, "nonlinear-multigrid": nonlinearMultigrid };
+const BENCHMARKS = {
+  upscale,
+  centrifuge,
+  direct,
+  forchheimer,
+  "nonlinear-multigrid": nonlinearMultigrid,
+  waterflood,
+  spe10,
+};
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 if (!names.every((name) => Object.hasOwn(BENCHMARKS, name))) {
   console.error(`The benchmarks are ${Object.keys(BENCHMARKS).join(", ")}.`);

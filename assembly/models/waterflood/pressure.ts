@@ -81,17 +81,17 @@ export function floodFaceFluxes(
   }
 }
 
-/** excess += (amount / step - outflow) / b: the room that a fluid would need after the step, over its length. */
+/** excess += (amount perTime - outflow) / b: the room that a fluid would need after a step, over its length. */
 export function addRoomNeeded(
   n: i32,
-  step: f64,
+  perTime: f64,
   amount: F64s,
   outflow: F64s,
   shrinkage: F64s,
   excess: F64s,
 ): void {
   for (let i = 0; i < n; i += 2) {
-    const left = sub(mul(amount.pair(i), both(1 / step)), outflow.pair(i));
+    const left = sub(mul(amount.pair(i), both(perTime)), outflow.pair(i));
     excess.setPair(i, add(excess.pair(i), divOrZero(left, shrinkage.pair(i))));
   }
 }

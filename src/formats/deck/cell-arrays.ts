@@ -135,9 +135,8 @@ export class CellArrays {
     });
   }
 
-  /** Reads and applies the records of EQUALS, COPY and their kin. Returns the arrays that it had to pass over. */
-  edit(scanner: Scanner, keyword: string): string[] {
-    const passedOver: string[] = [];
+  /** Reads and applies the records of EQUALS, COPY and their kin. `passOver` hears of the arrays that are not read. */
+  edit(scanner: Scanner, keyword: string, passOver: (name: string) => void): void {
     // A record with no box takes the box of the record before it.
     let box = this.box;
     for (let items = scanner.record(); items.length > 0; items = scanner.record()) {
@@ -148,7 +147,7 @@ export class CellArrays {
       if (isUnset && ROCK_ARRAYS.has(target))
         throw scanner.error(`${needed} has not been given before this.`);
       if (isUnset || !CELL_ARRAYS.has(target)) {
-        passedOver.push(target);
+        passOver(target);
         continue;
       }
       const values = this.#forWriting(target, { ...scanner.place, key: target });
@@ -159,7 +158,6 @@ export class CellArrays {
         (cell) => (values[cell] = update(values[cell], source ? source[cell] : constant)),
       );
     }
-    return passedOver;
   }
 
   get #cellCount(): number {

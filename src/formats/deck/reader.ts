@@ -56,9 +56,7 @@ class DeckReader {
     on(["COORD", "ZCORN"], (scanner, keyword) => this.#cornerPoints(scanner, keyword));
     on(["DXV", "DYV", "DZV"], (scanner, keyword) => this.#widthVector(scanner, keyword));
     on(EDIT_KEYWORDS, (scanner, keyword) =>
-      this.#grid(scanner)
-        .edit(scanner, keyword)
-        .forEach((name) => this.#ignore(scanner, name)),
+      this.#grid(scanner).edit(scanner, keyword, (name) => this.#ignore(scanner, name)),
     );
     on(known.UNREAD_EDITS.keys(), (scanner, keyword) => this.#unreadEdit(scanner, keyword));
     on(["BOX", "ENDBOX"], (scanner, keyword) => {

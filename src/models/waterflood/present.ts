@@ -198,7 +198,9 @@ function maps({ snapshots, fields, wellHeads, summary }: WaterfloodResult, units
   );
   const map = (key: keyof FloodFields, label: string, unit: string): FieldPlot[] => {
     if (!fields[key]) return [];
-    const frames = snapshots.map(({ time, [key]: values }) => ({ time, values: values as Float64Array }));
+    // The pressure at time 0 is before any flow, and may be far from all the rest.
+    const shown = snapshots.filter(({ time }) => key !== "pressure" || time > 0 || snapshots.length === 1);
+    const frames = shown.map(({ time, [key]: values }) => ({ time, values: values as Float64Array }));
     return [{ kind: "field", title: label, scale: { label, unit }, frames, markers }];
   };
   return [
@@ -213,13 +215,15 @@ export function presentWaterflood(result: WaterfloodResult): Presentation<Cells>
   const { grid, summary, series, diagnostics, fields, snapshots } = result;
   const units = UNITS[result.units];
   const end = `${inUnit(series.time.at(-1) ?? 0, units.time)} ${units.time}`;
+  const recovered =
+    summary.initial.oilInPlace > 0 ? `: ${inUnit(summary.recovery, "%", 4)} % of the oil recovered` : "";
   const columns: DataTable["columns"] = [
     ["pressure (Pa)", fields.pressure],
     ["water saturation", fields.waterSaturation],
   ];
   if (fields.polymer) columns.push(["polymer (kg/m3)", fields.polymer]);
   return {
-    heading: `${fields.polymer ? "Polymer flood" : "Waterflood"} on ${describeGrid(grid)}: ${inUnit(summary.recovery, "%", 4)} % of the oil recovered after ${end}`,
+    heading: `${fields.polymer ? "Polymer flood" : "Waterflood"} on ${describeGrid(grid)}${recovered} after ${end}`,
     findings: findings(result, units),
     health: [
       formatCount(diagnostics.steps, "step"),

@@ -14,11 +14,15 @@ import { cellViews, type Well } from "./well.js";
  */
 const NONLINEAR_SHARE = 0.1;
 /** Or when over the step it would move this share of the pore volume. */
-const NEGLIGIBLE_SHARE = 1e-11;
+const NEGLIGIBLE_SHARE = 1e-13;
 /** After this many iterations, faces that flip to and fro or can hardly flow are left so, and the share is larger. */
 const USUAL_ITERATIONS = 5;
 const LATE_SHARE = 4;
-const MOST_ITERATIONS = 30;
+/** A perforation that opens calls for another iteration if it would take this share of the flow. */
+const OPENING_SHARE = 0.01;
+/** After this many iterations perforations only close, which must come to an end. */
+const MOST_REOPENINGS = 12;
+const MOST_ITERATIONS = 40;
 /** Each cell is anchored by this share of its couplings, so that a region with no storage and no well has a pressure. */
 const TETHER = 1e-11;
 /** A net rate below this share of the gross is taken for rounding in the input. */
@@ -84,7 +88,7 @@ export class PressureSolver {
         imbalance = this.#linearise(wells, length);
         continue;
       }
-      const sealed = reservoir.isCompressible ? undefined : this.#sealedRegion(pumped);
+      const sealed = reservoir.isCompressible ? undefined : this.#sealedRegion(wells);
       if (sealed) return unbalanced(`the wells' rates did not add up to 0 in the sealed region ${sealed}`);
       reservoir.formation.strides.forEach((stride, axis) =>
         correctLinkFlux(
@@ -103,9 +107,22 @@ export class PressureSolver {
         (total, { flow }) => flow.reduce((sum, each) => sum + Math.abs(each), total),
         0,
       );
-      const rerouted = wells.reduce((total, well) => total + well.reviewPerforations(pressure.view()), 0);
+      const reviews = wells.map((well) =>
+        well.reviewPerforations(pressure.view(), iteration <= MOST_REOPENINGS),
+      );
+      const [closed, opened] = (["closed", "opened"] as const).map((key) =>
+        reviews.reduce((total, review) => total + review[key], 0),
+      );
       imbalance = this.#linearise(wells, length);
-      if (!this.#isClose(imbalance, rerouted, wellFlow, length, iteration)) continue;
+      const { flow, negligible } = this.#measure(wellFlow, length);
+      // Backflow is dropped from the flow that is kept, so it is an error of volume. A late opening is none.
+      if (
+        closed > 10 * this.limits.tolerance * flow + negligible ||
+        opened > OPENING_SHARE * flow + negligible
+      )
+        continue;
+      if (!(imbalance <= (iteration < USUAL_ITERATIONS ? NONLINEAR_SHARE : LATE_SHARE) * flow + negligible))
+        continue;
       const cells = cellViews(reservoir);
       wells.forEach((well, at) => well.finish(found[at], cells));
       return this.#lawsHold() ? undefined : this.#lawsFailure(wells);
@@ -116,24 +133,15 @@ export class PressureSolver {
     };
   }
 
-  /** Whether the equations are near enough to those just solved. `rerouted` is the flow of perforations that have opened or closed. */
-  #isClose(
-    imbalance: number,
-    rerouted: number,
-    wellFlow: number,
-    length: number,
-    iteration: number,
-  ): boolean {
+  /** The flow that an imbalance is judged against, and an imbalance too small to matter, in m³/s. */
+  #measure(wellFlow: number, length: number): { flow: number; negligible: number } {
     const { size: n, poreVolume, space } = this.reservoir;
-    const { tolerance } = this.limits;
     // Where oil and water only change places there is no total flux, but each still leaves some cells.
     const [water, oil] = this.#work.map((outflow) => space.kernels.sumAbs(n, outflow));
-    const flow = Math.max(wellFlow, this.#flowSize(), (water + oil) / 2);
-    const negligible = (NEGLIGIBLE_SHARE * space.kernels.sum(n, poreVolume)) / length;
-    return (
-      rerouted <= Math.min(100 * tolerance, 0.01) * flow + negligible &&
-      imbalance <= (iteration < USUAL_ITERATIONS ? NONLINEAR_SHARE : LATE_SHARE) * flow + negligible
-    );
+    return {
+      flow: Math.max(wellFlow, this.#flowSize(), (water + oil) / 2),
+      negligible: (NEGLIGIBLE_SHARE * space.kernels.sum(n, poreVolume)) / length,
+    };
   }
 
   #flowSize(): number {
@@ -159,9 +167,11 @@ export class PressureSolver {
         oilOutflow,
       ),
     );
-    scale(n, -1 / length, reservoir.poreVolume, this.#excess);
-    addRoomNeeded(n, length, amounts.water, waterOutflow, reservoir.waterState.shrinkage, this.#excess);
-    addRoomNeeded(n, length, amounts.oil, oilOutflow, reservoir.oilState.shrinkage, this.#excess);
+    // With nothing compressible the cells are full but for rounding, which a sealed region could not make up.
+    const perTime = reservoir.isCompressible ? 1 / length : 0;
+    scale(n, -perTime, reservoir.poreVolume, this.#excess);
+    addRoomNeeded(n, perTime, amounts.water, waterOutflow, reservoir.waterState.shrinkage, this.#excess);
+    addRoomNeeded(n, perTime, amounts.oil, oilOutflow, reservoir.oilState.shrinkage, this.#excess);
     // A well finds its own pressure from its rate, so its own equation has no excess.
     const [cells, excess] = [cellViews(reservoir), this.#excess.view().fill(0, n)];
     for (const well of wells) {
@@ -223,7 +233,11 @@ export class PressureSolver {
   }
 
   /** A sealed part of the reservoir shows by a change of pressure so large that the tether carries its wells' flow. */
-  #sealedRegion(pumped: number): string | undefined {
+  #sealedRegion(wells: readonly Well[]): string | undefined {
+    const pumped = wells.reduce(
+      (total, { orders, totalFlow }) => total + (Number.isFinite(orders.pressure) ? 0 : totalFlow),
+      0,
+    );
     const { size: n, space, formation } = this.reservoir;
     const { divide, firstOutside, maxAbs, sumAbs } = space.kernels;
     const [tethered] = this.#work;

@@ -60,7 +60,7 @@ export interface WaterfloodDiagnostics {
   newtonSteps: number;
   /** The worst of oil, water and polymer: what is unaccounted for, over what there was and what was injected. */
   massBalance: number;
-  /** The most by which the fluids missed filling the pores after a step, as a share of those. The next step makes it up. */
+  /** The most by which the fluids missed filling the pores after a step, as a share of those. */
   volumeError: number;
 }
 

@@ -105,8 +105,7 @@ function ordersOf(
       "polymer",
       `The polymer's tables end at ${formatNumber(laws.highest)} kg/m3, below this ${formatNumber(polymer)} kg/m3.`,
     );
-  if (rates.liquidRate === 0 || rates.reservoirRate === 0 || rates[sign > 0 ? "oilRate" : "waterRate"] === 0)
-    return undefined;
+  if (tightest === 0) return undefined;
   const datum =
     well.datum === undefined
       ? formation.head.view()[perforations[0].cell]

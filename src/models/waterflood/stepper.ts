@@ -8,10 +8,14 @@ import { cellViews, type Well } from "./well.js";
 
 /** A producer's rate at the surface depends on the saturations, so a step is repeated until it is met to this share. */
 const RATE_TOLERANCE = 1e-4;
-const MOST_REPEATS = 12;
+const MOST_REPEATS = 10;
+/** After the last repeat, this will do. */
+const LAST_RATE_TOLERANCE = 0.01;
 /** Most of a well's drawdown is in its own cells. If their mobility changes by more than this, the step is repeated with the new one. */
 const MOBILITY_TOLERANCE = 0.1;
-const MOST_MOBILITY_REPEATS = 2;
+/** It is also repeated if the fluids miss filling the pores by this share of what the wells have moved. */
+const VOLUME_TOLERANCE = 0.02;
+const MOST_STALE_REPEATS = 2;
 /** Changes below this share of the pore volume do not steer the steps. */
 const NOISE = 1e-6;
 const COMPONENTS = ["water", "oil", "polymer"] as const;
@@ -20,6 +24,8 @@ const COMPONENTS = ["water", "oil", "polymer"] as const;
 export class Stepper {
   readonly pressure: PressureSolver;
   readonly transport: TransportSolver;
+  /** Of the step just tried, as `Reservoir.volumeError` gives it. */
+  volumeError = 0;
   /** The pressure, saturation and concentration, each with its value at the start of the step. */
   readonly #saved: [now: F64s, before: F64s][];
   readonly #initial: ByComponent<F64s>;
@@ -67,19 +73,31 @@ export class Stepper {
     };
     const cells = cellViews(reservoir);
     for (const well of wells) well.startStep(cells, { water: water.density, oil: oil.density }, factors);
-    for (let repeat = 0; repeat < MOST_REPEATS; repeat++) {
+    for (let repeat = 0; repeat <= MOST_REPEATS; repeat++) {
       const failure = this.pressure.solve(wells, length) ?? this.transport.solve(wells, length);
       if (failure) return failure;
+      this.volumeError = reservoir.volumeError(this.transport.amounts);
+      const isStale = repeat < MOST_STALE_REPEATS && this.#isStale(wells, length);
       const after = cellViews(reservoir);
-      const isStale =
-        repeat < MOST_MOBILITY_REPEATS &&
-        wells.some((well) => well.mobilityChange(after) > MOBILITY_TOLERANCE);
-      if (!isStale && wells.every((well) => well.rateError(after) <= RATE_TOLERANCE)) return undefined;
+      const tolerance = repeat < MOST_REPEATS ? RATE_TOLERANCE : LAST_RATE_TOLERANCE;
+      if (!isStale && wells.every((well) => well.rateError(after) <= tolerance)) return undefined;
+      for (const well of wells) well.aim(after, true);
     }
     return {
       cause: "a producer could not be held to its rate",
       hint: "Give it a limit on its pressure or its liquid rate.",
     };
+  }
+
+  /** Whether the transport has changed too much for the pressure that was found before it. */
+  #isStale(wells: readonly Well[], length: number): boolean {
+    const { poreVolume, space } = this.reservoir;
+    const pumped = length * wells.reduce((total, { totalFlow }) => total + totalFlow, 0);
+    const allowed = NOISE + (VOLUME_TOLERANCE * pumped) / space.kernels.sum(poreVolume.length, poreVolume);
+    const cells = cellViews(this.reservoir);
+    return (
+      this.volumeError > allowed || wells.some((well) => well.mobilityChange(cells) > MOBILITY_TOLERANCE)
+    );
   }
 
   /**

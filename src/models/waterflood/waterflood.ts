@@ -130,7 +130,7 @@ class Flood {
       ) {
         stepper.keep(step.length);
         this.#counts.steps++;
-        this.#counts.volumeError = Math.max(this.#counts.volumeError, this.#reservoir.volumeError());
+        this.#counts.volumeError = Math.max(this.#counts.volumeError, stepper.volumeError);
         this.#lowestPressure = Math.min(
           this.#lowestPressure,
           ...this.#wells.map((well) => well?.pressure ?? 0).filter(Boolean),

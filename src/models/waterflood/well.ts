@@ -3,6 +3,8 @@ import type { Orders } from "./schedule.js";
 
 /** A limit may be passed by this share before the well changes its control, so that rounding does not flip it to and fro. */
 const SLACK = 1e-9;
+/** Other wells move between two tries, so a secant is trusted only within this factor of the expected slope. */
+const SECANT_RANGE = 10;
 
 /** What the wells read of the cells. The views last until Wasm memory is next allocated. */
 export function cellViews({ pressure, flowing, waterState, formation }: Reservoir) {
@@ -46,6 +48,7 @@ export class Well {
   readonly #column: Float64Array;
   #factors: VolumeFactors = { water: 1, oil: 1 };
   #cap = Infinity;
+  #lastTry: { flow: number; loads: number[] } | undefined;
 
   constructor(readonly orders: Orders) {
     this.cells = orders.perforations.map(({ cell }) => cell);
@@ -77,6 +80,7 @@ export class Well {
   startStep(cells: CellViews, densities: VolumeFactors, factors: VolumeFactors): void {
     this.#factors = factors;
     this.#takeMobilities(cells);
+    this.aim(cells);
     let [volume, mass] = [0, 0];
     for (let at = this.cells.length - 1; at >= 0; at--) {
       const { water, oil } = this.#yieldAt(cells, at);
@@ -91,7 +95,8 @@ export class Well {
   /** Takes the cells' mobilities and yields, and finds the flow at their pressure. */
   linearise(cells: CellViews): void {
     this.#takeMobilities(cells);
-    this.#cap = this.#capOf(cells);
+    // What an injector brings depends on the pressure alone, and a producer's on the transport too.
+    if (this.orders.sign < 0) this.aim(cells);
     if (this.#cap === Infinity) this.control = "pressure";
     if (this.control === "rate" && !this.#isOpen.includes(true)) this.#isOpen.fill(true);
     this.#openConductance.forEach((value, at) => (this.conductance[at] = this.#isOpen[at] ? value : 0));
@@ -110,30 +115,36 @@ export class Well {
     return passesLimit;
   }
 
-  /** Opens and closes perforations by the cells' new pressure, and returns the flow that this will change. */
-  reviewPerforations(pressure: Float64Array): number {
-    let changed = (this.backflow = 0);
+  /**
+   * Closes the perforations where the cells' new pressure drives fluid the wrong way, and if it `mayOpen` opens the
+   * others. Returns the flow that each of these will change.
+   */
+  reviewPerforations(pressure: Float64Array, mayOpen: boolean): { closed: number; opened: number } {
+    const changed = { closed: 0, opened: 0 };
+    this.backflow = 0;
     this.cells.forEach((cell, at) => {
       const flow =
         this.#openConductance[at] * this.orders.sign * (pressure[cell] - this.pressure - this.#column[at]);
       if (flow < 0) this.backflow -= flow;
-      if (flow >= 0 !== this.#isOpen[at]) changed += Math.abs(flow);
-      this.#isOpen[at] = flow >= 0;
+      if (this.#isOpen[at] ? this.flow[at] >= 0 : flow <= 0 || !mayOpen) return;
+      changed[this.#isOpen[at] ? "closed" : "opened"] += Math.abs(flow);
+      this.#isOpen[at] = !this.#isOpen[at];
     });
     return changed;
   }
 
-  /** Takes the flow that balances the cells. It drops what little goes the wrong way, and meets a rate exactly. */
+  /** Takes the flow that balances the cells, less what little goes the wrong way. An injector meets its rate exactly. */
   finish(found: Pick<Well, "flow" | "pressure">, cells: CellViews): void {
     this.pressure = found.pressure;
     found.flow.forEach((flow, at) => (this.flow[at] = Math.max(0, flow)));
-    const factor = this.control === "rate" ? this.#capOf(cells) / this.totalFlow : 1;
-    if (Number.isFinite(factor)) this.flow.forEach((flow, at) => (this.flow[at] = flow * factor));
+    const load =
+      this.control === "rate" && this.orders.sign < 0 ? Math.max(...this.#loads(cells, this.flow)) : 0;
+    if (load > 0) this.flow.forEach((flow, at) => (this.flow[at] = flow / load));
   }
 
   /** By what share the well misses its rate, or passes it, now that the cells yield what they do. */
   rateError(cells: CellViews): number {
-    const excess = this.totalFlow / this.#capOf(cells) - 1 || 0;
+    const excess = Math.max(...this.#loads(cells, this.flow)) - 1;
     return this.control === "rate" ? Math.abs(excess) : Math.max(0, excess);
   }
 
@@ -175,17 +186,38 @@ export class Well {
     );
   }
 
-  #capOf(cells: CellViews): number {
-    const forward = this.flow.map((flow) => Math.max(0, flow));
-    const weights = forward.some(Boolean) ? forward : this.#openConductance;
-    const { water, oil } = this.surfaceRates(cells, weights);
+  /** What those flows would be, as a share of each limit on a rate. */
+  #loads(cells: CellViews, flows: Float64Array): number[] {
+    const { water, oil } = this.surfaceRates(cells, flows);
     const { waterRate, oilRate, liquidRate, reservoirRate } = this.orders;
     const voidage = water * this.#factors.water + oil * this.#factors.oil;
-    const caps = [waterRate / water, oilRate / oil, liquidRate / (water + oil), reservoirRate / voidage];
-    return (
-      weights.reduce((total, weight) => total + weight) *
-      Math.min(...caps.map((cap) => (Number.isNaN(cap) ? Infinity : cap)))
+    return [water / waterRate, oil / oilRate, (water + oil) / liquidRate, voidage / reservoirRate];
+  }
+
+  /**
+   * Sets the cap to the flow at which the first limit is reached, by a step from the last flow. Its slope is a secant
+   * if the step has been tried twice. Otherwise, since more drawdown may bring in other layers than have flowed so far,
+   * it is the steeper of theirs and the present mixture's.
+   */
+  aim(cells: CellViews, isRepeat = false): void {
+    const forward = this.flow.map((flow) => Math.max(0, flow));
+    const [flow, conductance] = [forward, this.#openConductance].map((values) =>
+      values.reduce((sum, each) => sum + each),
     );
+    const [loads, margins, before] = [
+      this.#loads(cells, forward),
+      this.#loads(cells, this.#openConductance),
+      this.#lastTry,
+    ];
+    const caps = loads.map((load, limit) => {
+      const usual = Math.max(margins[limit] / conductance, load / flow || 0);
+      const secant = isRepeat && before ? (load - before.loads[limit]) / (flow - before.flow) : NaN;
+      const slope =
+        secant > 0 ? Math.min(SECANT_RANGE * usual, Math.max(usual / SECANT_RANGE, secant)) : usual;
+      return Math.max(flow + (1 - load) / slope, load > 1 ? flow / load / SECANT_RANGE : 0);
+    });
+    this.#lastTry = isRepeat ? { flow, loads } : undefined;
+    this.#cap = Math.min(...caps);
   }
 
   #findFlow(pressure: Float64Array, change?: Float64Array): void {

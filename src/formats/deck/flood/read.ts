@@ -22,19 +22,22 @@ export interface DeckWaterflood {
 
 const SHOWN_UNITS = { METRIC: "metric", "PVT-M": "metric", FIELD: "field", LAB: "lab" } as const;
 
-function requireWater({ file }: Deck, keywords: FloodKeywords): void {
-  if (keywords.last("WATER")) return;
-  const gas = keywords.last("GAS");
-  if (gas)
-    throw new SiltflowError(
-      "unsupported",
-      "Free gas is not simulated, and this deck has gas and no WATER.",
-      gas.place,
-    );
-  throw new SiltflowError("unsupported", "A waterflood needs a whole deck, with WATER among its phases.", {
+const notAFlood = (file: string): SiltflowError =>
+  new SiltflowError("unsupported", "A waterflood needs a whole deck, with WATER among its phases.", {
     file,
     hint: 'For rock alone, use "siltflow upscale" or "siltflow inspect", or name the file as domain.file in a case.',
   });
+
+function requireWater({ file }: Deck, keywords: FloodKeywords): void {
+  if (keywords.last("WATER")) return;
+  const gas = keywords.last("GAS");
+  throw gas
+    ? new SiltflowError(
+        "unsupported",
+        "Free gas is not simulated, and this deck has gas and no WATER.",
+        gas.place,
+      )
+    : notAFlood(file);
 }
 
 /** The depth of each cell's centre in m, from TOPS and DZ, which the grid has completed. */
@@ -49,6 +52,7 @@ export function readFloodDeck(
   files: Files | FileContents,
   ignore: readonly string[] = [],
 ): DeckWaterflood & { places: Map<string, Place> } {
+  if (/\.grdecl(\.gz)?$/i.test(path)) throw notAFlood(path);
   const keywords = new FloodKeywords(ignore);
   const deck = readDeck(path, files, keywords);
   requireWater(deck, keywords);
