@@ -1,0 +1,181 @@
+// The injected fluid and the components, as the options describe them, each with the scheme that carries it.
+import type { F64s } from "../../../bindings/workspace.js";
+import { SiltflowError } from "../../core/errors.js";
+import type { ResolvedField } from "../../core/measures.js";
+import { kinds } from "../../core/quantities.js";
+import { missingKey, requireKnownKeys } from "../../core/schema.js";
+import { formatNumber, quote } from "../../core/text.js";
+import type { Coefficient } from "../../mesh/coefficient.js";
+import type { Inlet, Inlets, Supply } from "./inlets.js";
+import { Law } from "./mixture.js";
+import type { MiscibleSettings } from "./options.js";
+import type { Reservoir } from "./reservoir.js";
+import { CharacteristicScheme } from "./schemes/characteristic.js";
+import { LimitedScheme } from "./schemes/limited.js";
+import type { Scheme, Substance } from "./schemes/scheme.js";
+import { UpwindScheme } from "./schemes/upwind.js";
+
+type Component = MiscibleSettings["components"][number];
+
+const bad = (key: string, reason: string, hint?: string): SiltflowError =>
+  new SiltflowError("bad-value", reason, { key, hint });
+
+/** Refuses keys that would have no effect, or that contradict each other. */
+export function checkSubstances(settings: MiscibleSettings): void {
+  const { components, wells, boundary, sources, scheme } = settings;
+  const owners = { feet: "characteristic", paths: "characteristic", convection: "upwind" } as const;
+  for (const key of Object.keys(owners) as (keyof typeof owners)[])
+    if (settings[key] && scheme !== owners[key]) throw bad(key, `This belongs to the scheme ${owners[key]}.`);
+
+  const names = components.map(({ name }) => name);
+  const repeat = names.findIndex((name, index) => names.indexOf(name) < index);
+  if (repeat >= 0)
+    throw bad(`components.${repeat}.name`, `There is already a component ${quote(names[repeat])}.`);
+  for (const [group, inlets] of Object.entries({ wells, boundary, sources })) {
+    for (const [name, inlet] of Object.entries<Inlet | undefined>({ ...inlets } as Record<string, Inlet>)) {
+      if (inlet?.components && names.length === 0)
+        throw missingKey("components", `${group}.${name}.components speaks of them.`);
+      requireKnownKeys(inlet?.components ?? {}, names, `${group}.${name}.components`);
+    }
+  }
+  for (const [name, side] of Object.entries(boundary))
+    if (side?.fixed && side.concentration === undefined && !side.components)
+      throw missingKey(`boundary.${name}.concentration`, "A fixed side is held at it.");
+  sources.forEach(({ distributed, concentration, components: named, release }, index) => {
+    if (distributed === undefined && (concentration !== undefined || release === undefined))
+      throw missingKey(`sources.${index}.distributed`);
+    if (named && concentration === undefined)
+      throw missingKey(`sources.${index}.concentration`, "Without it the fluid is like that around it.");
+  });
+}
+
+/** That of the injected fluid, or of the component at that index. */
+export function supplyOf({ components, sources }: MiscibleSettings, index?: number): Supply {
+  if (index === undefined) {
+    return {
+      namedBy: ({ concentration: field }, key) =>
+        field === undefined ? undefined : { field, key: `${key}.concentration` },
+      usual: { field: 1, key: "concentration" },
+      range: "fraction",
+      releases: sources.flatMap(({ release: field }, at) =>
+        field === undefined ? [] : { field, key: `sources.${at}.release` },
+      ),
+    };
+  }
+  const { name, injected = 0, release } = components[index];
+  return {
+    namedBy: ({ components: named = {} }, key) =>
+      Object.hasOwn(named, name) ? { field: named[name], key: `${key}.components.${name}` } : undefined,
+    usual: { field: injected, key: `components.${index}.injected` },
+    range: "nonNegative",
+    releases: release === undefined ? [] : [{ field: release, key: `components.${index}.release` }],
+  };
+}
+
+/** A component's own values take the place of the fluid's, key by key. */
+function dispersionOf(
+  reservoir: Reservoir,
+  settings: MiscibleSettings,
+  index?: number,
+): Pick<Substance, "dispersion" | "diffusionAt"> {
+  const sample = (name: keyof MiscibleSettings["dispersion"]): Coefficient | undefined => {
+    const own = index === undefined ? undefined : settings.components[index].dispersion[name];
+    const field = own ?? settings.dispersion[name];
+    const key = `${own === undefined ? "" : `components.${index}.`}dispersion.${name}`;
+    const kind = name === "diffusion" ? kinds.diffusivity : kinds.length;
+    return field ? reservoir.sample(field, { key, kind, range: "nonNegative" }) : undefined;
+  };
+  const diffusion = sample("diffusion");
+  const isVertical = [settings, ...settings.components.slice(index ?? Infinity, (index ?? 0) + 1)].some(
+    ({ dispersion }) => dispersion.vertical !== undefined,
+  );
+  const dispersion = {
+    longitudinal: sample("longitudinal")?.constant(),
+    transverse: sample("transverse")?.constant(),
+    vertical:
+      sample("vertical")?.constant() ?? (isVertical ? reservoir.space.f64(reservoir.cells.count) : undefined),
+    barriers: reservoir.barriers,
+  };
+  if (settings.scheme === "limited")
+    return { dispersion: { ...dispersion, diffusion: diffusion?.constant() } };
+  return { dispersion, diffusionAt: diffusion && ((time) => diffusion.at(time)) };
+}
+
+function sorbentOf(reservoir: Reservoir, retardation: ResolvedField, key: string): F64s {
+  const { space, poreVolume, cells } = reservoir;
+  const n = cells.count;
+  const given = reservoir.sample(retardation, { key, kind: kinds.number }).constant();
+  const cell = space.kernels.firstOutsideWhere(n, given, 1, Infinity, poreVolume.fine);
+  if (cell >= 0) {
+    const where = typeof retardation === "number" ? "" : ` ${cells.describe(cell)}`;
+    throw bad(key, `This is ${formatNumber(given.view()[cell])}${where}, but must be at least 1.`);
+  }
+  const sorbent = space.f64(n);
+  space.kernels.scaleAndShift(n, 1, given, -1, sorbent);
+  space.kernels.multiply(n, sorbent, poreVolume.fine, sorbent);
+  return sorbent;
+}
+
+/** Where a component is held. `solvent` is the injected fluid's concentration. */
+function roomOf(
+  reservoir: Reservoir,
+  { retardation, accessible = 1 }: Component,
+  key: string,
+  solvent: F64s,
+): Pick<Substance, "poreVolume" | "sorbent" | "accessible"> {
+  const { space, poreVolume } = reservoir;
+  const sorbent =
+    retardation === undefined ? undefined : sorbentOf(reservoir, retardation, `${key}.retardation`);
+  const share = new Law(space, accessible, solvent, `${key}.accessible`, 1);
+  if (share.varies) return { poreVolume: poreVolume.fine, sorbent, accessible: () => share.at() };
+  const open = space.f64(solvent.length);
+  space.kernels.multiply(open.length, poreVolume.fine, share.at(), open);
+  return { poreVolume: open, sorbent };
+}
+
+/** The scheme for the injected fluid, or for a component in it, at its initial concentration. */
+export function schemeOf(
+  reservoir: Reservoir,
+  settings: MiscibleSettings,
+  { feed, fixedSides }: Inlets,
+  component?: { index: number; solvent: F64s },
+): Scheme {
+  const { scheme, time, feet = "linear", paths = "straight", convection = "implicit" } = settings;
+  const key = `components.${component?.index}`;
+  const own = component && settings.components[component.index];
+  const substance: Substance = {
+    ...(own ? roomOf(reservoir, own, key, component.solvent) : { poreVolume: reservoir.poreVolume.fine }),
+    ...dispersionOf(reservoir, settings, component?.index),
+    feed,
+    fixedSides,
+  };
+  if (substance.accessible && scheme !== "upwind")
+    throw new SiltflowError("unsupported", "A formula of c needs the scheme upwind.", {
+      key: `${key}.accessible`,
+    });
+
+  const { fine } = reservoir.refinement;
+  const cutsSteps = cutsOwnSteps(settings);
+  const made =
+    scheme === "limited"
+      ? new LimitedScheme(fine, substance, { end: time.end })
+      : scheme === "upwind"
+        ? new UpwindScheme(fine, substance, { convection, isSplit: own !== undefined, cutsSteps })
+        : new CharacteristicScheme(fine, substance, { feet, paths, cutsSteps });
+  const initial = own
+    ? reservoir.sample(own.initial ?? 0, { key: `${key}.initial`, kind: kinds.number, range: "nonNegative" })
+    : initialOf(reservoir, settings);
+  reservoir.space.kernels.copy(fine.grid.cellCount, initial.at(0), made.concentration);
+  return made;
+}
+
+export function initialOf(reservoir: Reservoir, { initial }: MiscibleSettings): Coefficient {
+  const meaning = { key: "initial.concentration", kind: kinds.number, range: "fraction" } as const;
+  return reservoir.sample(initial.concentration ?? 0, meaning);
+}
+
+/** Whether the scheme chooses the transport steps within one of the flow. */
+export function cutsOwnSteps({ scheme, convection, time }: MiscibleSettings): boolean {
+  if (scheme === "limited") return true;
+  return !time.substeps && (convection === "explicit" || !(time.steps ?? time.step));
+}
