@@ -25,10 +25,10 @@ dispersion:
   longitudinal: 1 m
   transverse: 0.02 m
 
-# Formulas take t in seconds: this slug lasts 100 days. Steps end where it does.
+# Each comes as a slug of 100 days.
 components:
-  - { name: tracer, injected: { formula: "t < 100 * 86400" } }
-  - { name: additive, injected: { formula: "t < 100 * 86400" }, retardation: 2 }
+  - { name: tracer, injected: 1, until: 100 day }
+  - { name: additive, injected: 1, until: 100 day, sorption: { retardation: 2 } }
 
 # With only x given, a well that runs along y is open over the whole height.
 wells:

@@ -1,5 +1,5 @@
 # A solvent pushes an oil twenty times as viscous across a quarter of a five-spot. The front is unstable: slight
-# differences in the rock grow into fingers, which reach the producer after a quarter of a pore volume. With
+# differences in the rock grow into fingers, which reach the producer after about a third of a pore volume. With
 # --set fluids.resident.viscosity="0.5 cP" the front stays smooth, and arrives after 0.7.
 siltflow: 1
 model: miscible
@@ -7,7 +7,7 @@ title: Viscous fingers in a quarter five-spot
 
 domain:
   size: [200 m, 200 m]
-  cells: [80, 80]
+  cells: [64, 64]
   thickness: 10 m
 
 # The mixture follows the quarter-power rule. For another, give `viscosity` here as a formula of c.

@@ -227,14 +227,18 @@ function travellingGaussian(): Measurement[] {
 
 function fiveSpot(): Measurement[] {
   const cells = 80;
-  const { summary, fields } = miscible({ ...quarterFiveSpot(cells), scheme });
+  const { summary, series, fields } = miscible({ ...quarterFiveSpot(cells), scheme });
   const { x = new Float64Array(), y = x } = fields.flux;
   const imbalance = fields.concentration.map((_, cell) => {
     const west = cell + Math.floor(cell / cells);
     const supply = Number(cell === 0) - Number(cell === cells ** 2 - 1);
     return Math.abs(x[west + 1] - x[west] + y[cell + cells] - y[cell] - supply);
   });
-  const { held, entered, left, defect } = summary.balance;
+  // One pore volume went in, and the steps are equal.
+  const produced = series.producedConcentration;
+  const left =
+    (produced.reduce((sum, own) => sum + own) - summary.producedConcentration / 2) / produced.length;
+  const defect = meanOf(fields.concentration) + left - 1;
   return [
     withinShare(
       "analytic",
@@ -243,13 +247,7 @@ function fiveSpot(): Measurement[] {
       FIVE_SPOT.recoveryAtOne,
       0.03,
     ),
-    within(
-      "invariant",
-      "five-spot: the mass defect that is reported",
-      defect,
-      (held + left) / entered - 1,
-      1e-12,
-    ),
+    within("invariant", "five-spot: the mass defect that is reported", summary.balance.defect, defect, 1e-4),
     atMost("invariant", "five-spot: largest imbalance of a cell's fluxes", Math.max(...imbalance), 1e-10),
   ];
 }

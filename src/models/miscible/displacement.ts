@@ -1,12 +1,12 @@
 import type { F64s } from "../../../bindings/workspace.js";
-import { Coefficient } from "../../mesh/coefficient.js";
-import { byAxis, type Side } from "../../mesh/grid.js";
+import { SiltflowError } from "../../core/errors.js";
+import { formatNumber } from "../../core/text.js";
+import { byAxis } from "../../mesh/grid.js";
 import type { TimeStep } from "../../solvers/step-controller.js";
-import { conditionsOf } from "../../volumes/flow/conditions.js";
-import { Lattice } from "../../volumes/lattice.js";
 import { ExtrapolatedFlow } from "./carrier.js";
-import { MixtureFlow, openSides } from "./flow.js";
+import { MixtureFlow } from "./flow.js";
 import { Inlets } from "./inlets.js";
+import { jumpsOf } from "./jumps.js";
 import type { MiscibleSettings } from "./options.js";
 import { Pace } from "./pace.js";
 import { Reservoir } from "./reservoir.js";
@@ -24,8 +24,8 @@ export interface Carried {
   initial: number;
 }
 
-/** The step over the time in which buoyancy acts. Extrapolation is stable up to 1. */
-const BUOYANT_STEP = 0.8;
+/** The step over the time in which buoyancy acts. Extrapolation is stable up to 1, and longer steps of the user's get a warning. */
+const [BUOYANT_STEP, ROCKING_STEP] = [0.8, 2];
 
 /** The state of a run, and its steps: transport in the extrapolated flow, and then the flow again. */
 export class Displacement {
@@ -37,6 +37,7 @@ export class Displacement {
   readonly components: Carried[];
   /** Of fluid since time 0, in m³. */
   readonly volumes = { injected: 0, produced: 0 };
+  readonly warnings: string[] = [];
   time = 0;
   #solvedAt = NaN;
   /** The solvent's means at the start of the last step, and the fastest that one of them then changed, in 1/s. */
@@ -62,19 +63,8 @@ export class Displacement {
     this.components = settings.components.map((_, index) =>
       this.#carry(space.f64(means.length), { index, solvent: this.solvent.scheme.concentration }),
     );
-    const sides = conditionsOf(openSides(settings.boundary)).map(({ name, field, meaning }) => {
-      const side = rock.cells.grid.sides.find((each) => each.name === name) as Side;
-      return new Coefficient(Lattice.side(space, rock.cells.grid, side), field, meaning);
-    });
-    this.pace = new Pace(
-      settings,
-      reservoir.cells.count * (rock.cells.grid.dimension + 1 + this.all.length),
-      [
-        ...this.flow.wells.list.map(({ target }) => target),
-        ...sides,
-        ...this.all.flatMap(({ inlets }) => inlets.schedules),
-      ],
-    );
+    const schedules = [...this.flow.schedules, ...this.all.flatMap(({ inlets }) => inlets.schedules)];
+    this.pace = new Pace(settings, reservoir.cells.count, jumpsOf(settings, schedules));
   }
 
   get all(): Carried[] {
@@ -98,7 +88,7 @@ export class Displacement {
     const [{ means }, before] = [this.solvent, this.#before];
     const { substeps = 1 } = this.settings.time;
     this.solveFlow();
-    const step = this.pace.next(this.#allowedStep());
+    const step = this.#nextStep();
     copy(means.length, means, before);
     const length = step.length / substeps;
     for (let part = 1; part <= substeps; part++) {
@@ -160,10 +150,17 @@ export class Displacement {
     return { inlets, scheme, means, initial: scheme.held() };
   }
 
-  #allowedStep(): number {
-    if (!this.flow.isCoupled || !this.pace.isChosen) return Infinity;
-    const buoyancy = this.flow.buoyancyRate(this.reservoir.poreVolume.coarse);
-    return Math.min(this.settings.time.maxChange / this.#fastestChange, BUOYANT_STEP / buoyancy);
+  #nextStep(): TimeStep {
+    const { flow, pace, settings } = this;
+    const buoyancy = flow.buoyancyRate(this.reservoir.poreVolume.coarse);
+    const allowed = Math.min(settings.time.maxChange / this.#fastestChange, BUOYANT_STEP / buoyancy);
+    const step = pace.next(flow.isCoupled ? allowed : Infinity);
+    if (step.length * buoyancy > ROCKING_STEP && this.warnings.length === 0) {
+      this.warnings.push(
+        `Steps of ${formatNumber(step.length, 3)} s may be too long for buoyancy, which acts within ${formatNumber(1 / buoyancy, 3)} s. Leave out time.steps and time.step to have them chosen.`,
+      );
+    }
+    return step;
   }
 
   #transport(step: TimeStep): void {
@@ -175,6 +172,15 @@ export class Displacement {
     for (const { scheme, means } of this.all) {
       scheme.advance(step, carrier, this.report);
       this.reservoir.refinement.meanUp(scheme.concentration, means);
+      if (!Number.isFinite(this.reservoir.space.kernels.sum(means.length, means))) {
+        throw new SiltflowError(
+          "not-converged",
+          `The transport diverged before t = ${formatNumber(step.to)} s.`,
+          {
+            hint: "Take shorter steps, or leave the scheme out.",
+          },
+        );
+      }
     }
     this.time = step.to;
   }

@@ -38,6 +38,7 @@ export class MixtureFlow {
   readonly #gravity: number[];
   readonly #faceViscosity: FaceViscosity | undefined;
   readonly #faceInertia: FaceInertia | undefined;
+  readonly #isSteady: boolean;
   #isPrepared = false;
 
   /** `concentration` is read anew at every solve. */
@@ -102,11 +103,19 @@ export class MixtureFlow {
         field: new Coefficient(rock.cells, distributed, meaning),
       };
     });
+    const given = [...this.phase.coefficients, ...this.schedules, ...this.sources.map(({ field }) => field)];
+    this.#isSteady = !this.isCoupled && !hasFaceInertia && !given.some(({ varies }) => varies);
     const { pressure } = settings.initial;
     if (pressure !== undefined) this.phase.equation.pressure.fill(pressure);
   }
 
+  /** The values whose jumps in time a step should end on. */
+  get schedules(): Coefficient[] {
+    return [...this.wells.list.map(({ target }) => target), ...this.phase.boundary.coefficients];
+  }
+
   solve(time: number, onProgress: () => void): void {
+    if (this.#isPrepared && this.#isSteady) return;
     const { phase, wells, health } = this;
     const { combine, multiply } = this.geometry.space.kernels;
     const [viscosity, density] = [this.#viscosity.at(), this.#density?.at()];
@@ -122,10 +131,13 @@ export class MixtureFlow {
     if (hasChanged || !this.#isPrepared) phase.prepare();
     this.#isPrepared = true;
 
-    const { iterations, nonlinearIterations, residual, massBalance } = explaining(time, () =>
-      this.#faceInertia && density
-        ? this.#faceInertia.solve(time, density, onProgress)
-        : phase.solve(onProgress),
+    const { iterations, nonlinearIterations, residual, massBalance } = explaining(
+      time,
+      wells.list.length > 0 ? "wells" : "boundary",
+      () =>
+        this.#faceInertia && density
+          ? this.#faceInertia.solve(time, density, onProgress)
+          : phase.solve(onProgress),
     );
     wells.settle(time, phase.equation.pressure);
     health.iterations += iterations;
@@ -160,8 +172,8 @@ export class MixtureFlow {
   }
 }
 
-/** Puts a solve's errors in this model's terms. */
-function explaining<Result>(time: number, solve: () => Result): Result {
+/** Puts a solve's errors in this model's terms. Rates that do not balance are blamed on the key `rates`. */
+function explaining<Result>(time: number, rates: string, solve: () => Result): Result {
   try {
     return solve();
   } catch (cause) {
@@ -170,8 +182,7 @@ function explaining<Result>(time: number, solve: () => Result): Result {
     const advice =
       "The fluids are incompressible: make the rates add up to 0, or put a well or a side on pressure.";
     throw new SiltflowError(code, `${reason.replace(/\.$/, "")}, at t = ${formatNumber(time)} s.`, {
-      key,
-      hint: code === "unbalanced" ? advice : hint,
+      ...(code === "unbalanced" ? { key: rates, hint: advice } : { key, hint }),
       cause,
     });
   }

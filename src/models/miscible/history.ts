@@ -170,41 +170,43 @@ export class History {
     };
   }
 
-  /** The rise counts from what the port first produced. */
+  /** The rise counts from what was there at time 0. */
   #breakthrough(portOf: (moment: Moment) => Reading): Breakthrough | null {
     const producing = this.#moments.filter(
       (moment) => portOf(moment).produces > 0 && portOf(moment).rate < 0,
     );
     const values = producing.map((moment) => portOf(moment).concentration);
-    const level = values[0] + this.run.settings.output.breakthrough;
+    const level = portOf(this.#moments[0]).concentration + this.run.settings.output.breakthrough;
     const after = values.findIndex((value) => value >= level);
-    if (after < 1) return null;
-    const share = (level - values[after - 1]) / (values[after] - values[after - 1]);
+    if (after < 0) return null;
+    const before = Math.max(0, after - 1);
+    const share = after === 0 ? 0 : (level - values[before]) / (values[after] - values[before]);
     const between = (key: keyof Breakthrough): number =>
-      (1 - share) * producing[after - 1][key] + share * producing[after][key];
+      (1 - share) * producing[before][key] + share * producing[after][key];
     return { time: between("time"), poreVolumesInjected: between("poreVolumesInjected") };
   }
 
   #warnings(massBalance: number): string[] {
     const { settings, reservoir, flow } = this.run;
-    const warnings = [...reservoir.warnings, ...flow.phase.boundary.warnings()];
+    const warnings = [...reservoir.warnings, ...this.run.warnings, ...flow.phase.boundary.warnings()];
     if (massBalance > NOTABLE_DEFECT) {
-      const cause =
-        settings.scheme === "characteristic"
-          ? "The characteristic scheme is not conservative: it"
-          : "The run";
-      warnings.push(`${cause} made or lost ${formatNumber(100 * massBalance, 2)} % of what it carried.`);
-    }
-    const [{ min, max }, ...components] = this.#bounds;
-    if (min < -NOTABLE_OVERSHOOT || max > 1 + NOTABLE_OVERSHOOT) {
+      const share = `${formatNumber(100 * massBalance, 2)} % of what it carried`;
       warnings.push(
-        `The concentration ranged from ${formatNumber(min, 3)} to ${formatNumber(max, 7)}. Outside 0 to 1, the mixture was given the nearer fluid's properties.`,
+        settings.scheme === "characteristic"
+          ? `The characteristic scheme is not conservative: it made or lost ${share}. What the wells produce is only rough.`
+          : `The run made or lost ${share}. Lower solver.tolerance.`,
       );
     }
+    const [{ min, max }, ...components] = this.#bounds;
+    const [excess, level] = -min > max - 1 ? [-min, "below 0"] : [max - 1, "above 1"];
+    if (excess > NOTABLE_OVERSHOOT)
+      warnings.push(
+        `The concentration went ${formatNumber(excess, 2)} ${level}. There the mixture was given the pure fluid's properties.`,
+      );
     components.forEach((range, index) => {
       if (range.min >= -NOTABLE_OVERSHOOT * range.max) return;
       warnings.push(
-        `The concentration of ${settings.components[index].name} fell to ${formatNumber(range.min, 3)}.`,
+        `The concentration of ${settings.components[index].name} fell to ${formatNumber(range.min, 3)}: the steps are too long for this scheme, or it does not keep bounds.`,
       );
     });
     return warnings;

@@ -4,10 +4,33 @@ import type { FieldFormula, Measures, Quantity } from "../../core/measures.js";
 import { type Kind, kinds } from "../../core/quantities.js";
 import { isMap, leaf, parseOptions, section } from "../../core/schema.js";
 import { domainSchema } from "../../mesh/domain.js";
+import { Grid } from "../../mesh/grid.js";
+import { meshDomainSchema } from "../../mesh/mesh-options.js";
 import { forceKeys, inertiaKeys, sideKeys } from "../../volumes/flow/options.js";
 import { solverSchema } from "../../volumes/pressure-equation.js";
 import { rockKeys } from "../../volumes/rock.js";
 import { wellKeys } from "../../volumes/wells.js";
+
+/** A grid's keys. A mesh, or a key that only a mesh has, is refused as such. */
+function gridSchema(measures: Measures): ReturnType<typeof domainSchema> {
+  const grid = domainSchema(measures);
+  const refuseMesh = (domain: unknown, context: z.RefinementCtx): unknown => {
+    const fits = (schema: z.ZodType): boolean => schema.safeParse(domain, { jitless: true }).success;
+    if (domain instanceof Grid || fits(grid) || !fits(meshDomainSchema(measures))) return domain;
+    const hint = "Give a box, and cut its shape with rock.active.";
+    const error = new SiltflowError("unsupported", "The miscible model needs a grid, not a mesh.", { hint });
+    context.addIssue({ code: "custom", params: { error } });
+    return domain;
+  };
+  return z.preprocess(refuseMesh, grid) as unknown as typeof grid;
+}
+
+function windowKeys(measures: Measures, subject: string) {
+  return {
+    from: measures.quantity(kinds.time).optional().describe(`Before this time, ${subject}.`),
+    until: measures.quantity(kinds.time, "positive").optional().describe("And from this time on."),
+  };
+}
 
 /** One value, or a formula of the injected fluid's share c. */
 function law(measures: Measures, kind: Kind): z.ZodType<number | FieldFormula, Quantity | FieldFormula> {
@@ -44,12 +67,12 @@ function dispersionSchema(measures: Measures) {
   const length = measures.field(kinds.length).optional();
   return section({
     longitudinal: length.describe("The dispersivity along the flow."),
-    transverse: length.describe("The dispersivity across it."),
-    vertical: length.describe("The transverse one along z, if it differs."),
+    transverse: length.describe("Across it. A tenth of that unless given."),
+    vertical: length.describe("Across it in planes that hold the z axis. As `transverse` unless given."),
     diffusion: measures
       .field(kinds.diffusivity)
       .optional()
-      .describe("The coefficient of diffusion in the pores."),
+      .describe("The coefficient of diffusion in the pores, tortuosity included."),
   }).prefault({});
 }
 
@@ -62,9 +85,13 @@ function componentSchema(measures: Measures) {
     ),
     initial: number.describe("Its concentration at time 0. 0 unless given."),
     dispersion: dispersionSchema(measures),
-    retardation: number.describe(
-      "For linear adsorption: what rock and pores hold, over what the pores do. At least 1.",
-    ),
+    sorption: section({
+      retardation: number.describe("For linear adsorption: the retardation factor, 1 or more."),
+      distribution: measures
+        .field(kinds.specificVolume)
+        .optional()
+        .describe("Or Kd, the sorbed amount over the concentration."),
+    }).optional(),
     accessible: law(measures, kinds.number)
       .optional()
       .describe("The share of the pores that it can enter. A formula of c needs the scheme `upwind`."),
@@ -72,6 +99,7 @@ function componentSchema(measures: Measures) {
       .field(kinds.perTime)
       .optional()
       .describe("What each unit of volume gains of it in a unit of time, with no fluid."),
+    ...windowKeys(measures, "none of it enters"),
   });
 }
 
@@ -103,6 +131,14 @@ function timeSchema(measures: Measures) {
       .describe(
         "The number of transport steps to each of the flow. `limited` takes more where it needs them.",
       ),
+    tolerance: z
+      .number()
+      .min(1e-10)
+      .max(0.1)
+      .optional()
+      .describe(
+        "For `limited`: a transport step's error may be that of the grid, or this share of the concentrations (1e-5).",
+      ),
   });
 }
 
@@ -116,6 +152,7 @@ export function miscibleSchema(measures: Measures) {
       .record(z.string(), number)
       .optional()
       .describe("By name, the components' concentrations in what enters here."),
+    ...windowKeys(measures, "what enters is pure resident fluid"),
   });
   const well = section({
     ...wellKeys(measures),
@@ -151,9 +188,16 @@ export function miscibleSchema(measures: Measures) {
       ),
   });
   return section({
-    domain: domainSchema(measures),
+    domain: gridSchema(measures),
     fluids: fluidsSchema(measures),
-    rock: section({ ...rockKeys(measures), ...inertiaKeys(measures) }).prefault({}),
+    rock: section({
+      ...rockKeys(measures),
+      ...inertiaKeys(measures),
+      bulkDensity: measures
+        .field(kinds.density)
+        .optional()
+        .describe("The mass of solid in a unit of bulk volume, for sorption."),
+    }).prefault({}),
     ...forceKeys(measures),
     dispersion: dispersionSchema(measures),
     components: z.array(componentSchema(measures)).readonly().default([]),

@@ -2,46 +2,23 @@
 import { SiltflowError } from "../../core/errors.js";
 import { evenlySpaced } from "../../core/interpolate.js";
 import { formatCount, formatNumber } from "../../core/text.js";
-import type { Coefficient } from "../../mesh/coefficient.js";
 import { StepController, type TimeStep } from "../../solvers/step-controller.js";
+import { checkedOutputTimes, requireRoomForSnapshots, usualSnapshots } from "../../volumes/output-times.js";
 import type { MiscibleSettings } from "./options.js";
 
 /** The curves of a run have at least this many points. */
 const LEAST_CHOSEN_STEPS = 200;
-/** Every step is kept in the series. */
+/** Every step is kept, with all of its wells and sides. */
 const MOST_STEPS = 1e6;
-const USUAL_SNAPSHOTS = 10;
-/** Fewer snapshots are chosen for a large grid, and a user's list has a limit. */
-const [USUAL_SNAPSHOT_VALUES, MOST_SNAPSHOT_VALUES] = [1.5e7, 4e8];
 const MOST_GROWTH = 1.5;
 /** Times closer than this share of the run are the same time. */
 const SAME_TIME = 1e-9;
-/** A pulse that is shorter than the run over this may be missed. */
-const SAMPLES = 2000;
-
-/** The first moment after each jump of a value: bisection follows a change for as long as most of it is in one half. */
-function jumpsOf(valueAt: (time: number) => number, end: number): number[] {
-  const values = Array.from({ length: SAMPLES + 1 }, (_, i) => valueAt((end * i) / SAMPLES));
-  return values.slice(1).flatMap((after, i) => {
-    let [low, high] = [i, i + 1].map((at) => ({ time: (end * at) / SAMPLES, value: values[at] }));
-    const least = 0.75 * Math.abs(after - low.value) + 1e-12 * Math.abs(after);
-    while (Math.abs(high.value - low.value) > least) {
-      if (high.time - low.time < 1e-15 * end) return [high.time];
-      const time = (low.time + high.time) / 2;
-      const middle = { time, value: valueAt(time) };
-      if (Math.abs(middle.value - low.value) > Math.abs(high.value - middle.value)) high = middle;
-      else low = middle;
-    }
-    return [];
-  });
-}
 
 export class Pace {
-  readonly isChosen: boolean;
+  readonly #isChosen: boolean;
+  readonly #end: number;
   readonly #longest: number;
   readonly #controller: StepController;
-  readonly #jumps: number[];
-  readonly #end: number;
   readonly #outputTimes: number[] | undefined;
   /** Without those, the fields are kept after each of this many equal shares of the run. */
   readonly #shares: number;
@@ -49,51 +26,27 @@ export class Pace {
   #taken = 0;
   #usual = Infinity;
 
-  /** A snapshot holds that many `values`. Steps end on the jumps of `schedules`. */
+  /** Steps end on the times of `jumps`. */
   constructor(
     { time: { end, steps, step, maxStep }, output: { times } }: MiscibleSettings,
-    values: number,
-    schedules: readonly Coefficient[],
+    cells: number,
+    private readonly jumps: readonly number[],
   ) {
-    this.#end = end;
     if ([steps, step, maxStep].filter(Boolean).length > 1)
       throw new SiltflowError("bad-value", "Give only one of steps, step and maxStep.", { key: "time" });
-    this.#outputTimes = times?.map((time, index) => {
-      if (time >= 0 && time <= end * (1 + SAME_TIME)) return this.#isSame(time, end) ? end : time;
-      const reason = `${formatNumber(time)} s is outside the run, which ends at ${formatNumber(end)} s.`;
-      throw new SiltflowError("bad-value", reason, { key: `output.times.${index}` });
-    });
-    if (times && times.length * values > MOST_SNAPSHOT_VALUES) {
-      const reason = `The fields at ${formatCount(times.length, "time")} do not fit in memory.`;
-      throw new SiltflowError("too-large", reason, { key: "output.times" });
-    }
-    this.#shares = Math.max(1, Math.min(USUAL_SNAPSHOTS, Math.floor(USUAL_SNAPSHOT_VALUES / values)));
+    requireRoomForSnapshots(times, cells);
+    this.#end = end;
+    this.#outputTimes = times && checkedOutputTimes(times, end);
+    this.#shares = usualSnapshots(cells);
     const fixed = steps ? end / steps : step;
-    this.isChosen = !fixed;
+    this.#isChosen = !fixed;
     this.#longest = fixed ?? maxStep ?? end / LEAST_CHOSEN_STEPS;
-    const count = Math.ceil(end / this.#longest);
-    if (count > MOST_STEPS) {
-      const reason = `This would take ${formatCount(count, "step")}, and the limit is ${formatCount(MOST_STEPS, "step")}.`;
-      throw new SiltflowError("too-large", reason, { key: "time" });
-    }
+    if (end / this.#longest > MOST_STEPS) throw tooMany(`This would take more`, "time");
 
-    this.#jumps = schedules
-      .filter(({ varies }) => varies)
-      .flatMap((schedule) =>
-        jumpsOf(
-          (time) =>
-            schedule
-              .at(time)
-              .view()
-              .reduce((sum, own) => sum + own),
-          end,
-        ),
-      );
     const stops = [0, end, ...(this.#outputTimes ?? [])];
-    const shares = times || fixed ? [] : evenlySpaced(0, end, this.#shares + 1);
-    for (const time of [...shares, ...this.#jumps])
+    for (const time of [...(times || fixed ? [] : evenlySpaced(0, end, this.#shares + 1)), ...jumps])
       if (!stops.some((stop) => this.#isSame(stop, time))) stops.push(time);
-    this.#controller = new StepController({ end, stops, step: this.#longest, adaptive: this.isChosen });
+    this.#controller = new StepController({ end, stops, step: this.#longest, adaptive: this.#isChosen });
   }
 
   get done(): boolean {
@@ -111,26 +64,27 @@ export class Pace {
 
   /** If the data jump at that time, a moment when they have done so. */
   afterJump(time: number): number | undefined {
-    const near = this.#jumps.filter((jump) => this.#isSame(time, jump));
+    const near = this.jumps.filter((jump) => this.#isSame(time, jump));
     return near.length > 0 ? Math.max(...near) : undefined;
   }
 
   /** `allowed` is the longest step that the fluids' movement allows, in s. */
   next(allowed: number): TimeStep {
     let step = this.#controller.propose();
-    if (this.isChosen) {
+    if (this.#isChosen) {
       this.#usual = Math.min(allowed, MOST_GROWTH * this.#usual, this.#longest);
       // Two equal steps, rather than a sliver after a whole one.
       const length = Math.min(this.#usual, step.length < this.#longest ? step.length / 2 : Infinity);
       if (step.length > this.#usual * (1 + SAME_TIME))
         step = { from: step.from, to: step.from + length, length };
-    }
-    if (++this.#taken > 2 * MOST_STEPS) {
-      const reason = `The fluids move so fast that ${formatCount(2 * MOST_STEPS, "step")} reached only t = ${formatNumber(step.from)} s.`;
-      throw new SiltflowError("too-large", reason, {
-        key: "time.end",
-        hint: "Check the units, or use larger cells.",
-      });
+      if (++this.#taken > MOST_STEPS || this.#usual < this.#end / MOST_STEPS ** 2) {
+        const pace = `At t = ${formatNumber(step.from, 3)} s the flow allows steps of ${formatNumber(this.#usual, 3)} s`;
+        throw tooMany(
+          `${pace}, so the run would take more`,
+          "time.end",
+          "Check the units of the rates and the rock.",
+        );
+      }
     }
     this.#controller.judge(step);
     return step;
@@ -140,3 +94,9 @@ export class Pace {
     return Math.abs(a - b) <= SAME_TIME * this.#end;
   }
 }
+
+const tooMany = (start: string, key: string, hint?: string): SiltflowError =>
+  new SiltflowError("too-large", `${start} than the limit of ${formatCount(MOST_STEPS, "step")}.`, {
+    key,
+    hint,
+  });

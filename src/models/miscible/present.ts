@@ -23,6 +23,9 @@ const portsOf = <Well, Side>(of: {
   sides: Record<string, Side>;
 }): [string, Well | Side][] => [...Object.entries(of.wells), ...Object.entries(of.sides)];
 
+/** A mark on a map has room for two characters. */
+const markOf = (name: string, index: number): string => (name.length > 2 ? String(index + 1) : name);
+
 /** A share of rounding's size is none. */
 const share = (value: number): string => formatNumber(Math.abs(value) < 1e-9 ? 0 : value, 4);
 
@@ -31,8 +34,8 @@ function findings({ summary }: MiscibleResult, units: Units): TextTable[] {
     moment
       ? `${inUnit(moment.time, units.time, 4)} ${units.time}, ${formatNumber(moment.poreVolumesInjected, 3)} pore volumes`
       : "none";
-  const ports = portsOf(summary).map(([name, port]) => [
-    name,
+  const ports = portsOf(summary).map(([name, port], index) => [
+    "at" in port && markOf(name, index) !== name ? `${markOf(name, index)}: ${name}` : name,
     inUnit(port.rate, units.rate, 4),
     "pressure" in port ? inUnit(port.pressure, units.pressure, 4) : "",
     ...(port.rate < 0 || port.breakthrough ? [share(port.concentration), when(port.breakthrough)] : ["", ""]),
@@ -121,7 +124,7 @@ function histories({ summary, series }: MiscibleResult, units: Units): Figure[] 
 
 function maps({ summary, snapshots, fields }: MiscibleResult, units: Units): Figure[] {
   const markers = Object.entries(summary.wells).map(([label, { at }], index) => ({
-    label: label.length > 2 ? String(index + 1) : label,
+    label: markOf(label, index),
     at,
   }));
   const map = (title: string, scale: Scale, valuesOf: (frame: MixtureFields) => Float64Array): Figure => ({
@@ -129,7 +132,6 @@ function maps({ summary, snapshots, fields }: MiscibleResult, units: Units): Fig
     title,
     scale,
     frames: snapshots.map((frame) => ({ time: frame.time, values: valuesOf(frame) })),
-    contours: title === "Pressure",
     markers,
   });
   const concentration = { label: "Concentration", unit: "" };
@@ -138,7 +140,14 @@ function maps({ summary, snapshots, fields }: MiscibleResult, units: Units): Fig
     ...Object.keys(summary.components).map((name) =>
       map(`Component ${name}`, concentration, (frame) => frame.components[name]),
     ),
-    map("Pressure", { label: "Pressure", unit: units.pressure }, (frame) => frame.pressure),
+    {
+      kind: "field",
+      title: "Pressure at the end",
+      scale: { label: "Pressure", unit: units.pressure },
+      frames: [{ values: fields.pressure }],
+      contours: true,
+      markers,
+    },
     ...permeabilityPlots(fields.permeability),
   ];
 }
@@ -185,7 +194,11 @@ export function presentMiscible(result: MiscibleResult): Presentation<Grid> {
   return {
     heading: `Miscible displacement after ${inUnit(end, units.time, 4)} ${units.time} on ${describeGrid(grid)}`,
     findings: findings(result, units),
-    health: `${formatCount(diagnostics.transportSteps, "transport step")} in ${describeHealth(diagnostics)}`,
+    health: [
+      formatCount(diagnostics.steps, "flow step"),
+      formatCount(diagnostics.transportSteps, "transport step"),
+      describeHealth({ ...diagnostics, steps: 0 }),
+    ].join(", "),
     figures: [solvent, ...histories(result, units), ...otherMaps],
     tables: tables(result),
     cells: {

@@ -17,6 +17,8 @@ import { UpwindScheme } from "./schemes/upwind.js";
 
 type Component = MiscibleSettings["components"][number];
 
+const USUAL_TRANSVERSE_SHARE = 0.1;
+
 const bad = (key: string, reason: string, hint?: string): SiltflowError =>
   new SiltflowError("bad-value", reason, { key, hint });
 
@@ -26,6 +28,9 @@ export function checkSubstances(settings: MiscibleSettings): void {
   const owners = { feet: "characteristic", paths: "characteristic", convection: "upwind" } as const;
   for (const key of Object.keys(owners) as (keyof typeof owners)[])
     if (settings[key] && scheme !== owners[key]) throw bad(key, `This belongs to the scheme ${owners[key]}.`);
+
+  if (settings.time.tolerance && scheme !== "limited")
+    throw bad("time.tolerance", "This belongs to the scheme limited.");
 
   const names = components.map(({ name }) => name);
   const repeat = names.findIndex((name, index) => names.indexOf(name) < index);
@@ -57,9 +62,10 @@ export function supplyOf({ components, sources }: MiscibleSettings, index?: numb
         field === undefined ? undefined : { field, key: `${key}.concentration` },
       usual: { field: 1, key: "concentration" },
       range: "fraction",
-      releases: sources.flatMap(({ release: field }, at) =>
-        field === undefined ? [] : { field, key: `sources.${at}.release` },
+      releases: sources.flatMap(({ release: field, from, until }, at) =>
+        field === undefined ? [] : { field, key: `sources.${at}.release`, from, until },
       ),
+      window: {},
     };
   }
   const { name, injected = 0, release } = components[index];
@@ -69,6 +75,7 @@ export function supplyOf({ components, sources }: MiscibleSettings, index?: numb
     usual: { field: injected, key: `components.${index}.injected` },
     range: "nonNegative",
     releases: release === undefined ? [] : [{ field: release, key: `components.${index}.release` }],
+    window: components[index],
   };
 }
 
@@ -78,54 +85,79 @@ function dispersionOf(
   settings: MiscibleSettings,
   index?: number,
 ): Pick<Substance, "dispersion" | "diffusionAt"> {
+  const { space, cells, barriers } = reservoir;
   const sample = (name: keyof MiscibleSettings["dispersion"]): Coefficient | undefined => {
     const own = index === undefined ? undefined : settings.components[index].dispersion[name];
     const field = own ?? settings.dispersion[name];
+    if (field === undefined) return undefined;
     const key = `${own === undefined ? "" : `components.${index}.`}dispersion.${name}`;
+    if (name === "vertical" && !cells.axisNames.includes("z"))
+      throw bad(key, "The domain has no z axis.", "In a vertical section, give it as transverse.");
     const kind = name === "diffusion" ? kinds.diffusivity : kinds.length;
-    return field ? reservoir.sample(field, { key, kind, range: "nonNegative" }) : undefined;
+    return reservoir.sample(field, { key, kind, range: "nonNegative" });
   };
-  const diffusion = sample("diffusion");
-  const isVertical = [settings, ...settings.components.slice(index ?? Infinity, (index ?? 0) + 1)].some(
-    ({ dispersion }) => dispersion.vertical !== undefined,
-  );
-  const dispersion = {
-    longitudinal: sample("longitudinal")?.constant(),
-    transverse: sample("transverse")?.constant(),
-    vertical:
-      sample("vertical")?.constant() ?? (isVertical ? reservoir.space.f64(reservoir.cells.count) : undefined),
-    barriers: reservoir.barriers,
-  };
+  const [diffusion, longitudinal] = [sample("diffusion"), sample("longitudinal")?.constant()];
+  let transverse = sample("transverse")?.constant();
+  if (longitudinal && !transverse) {
+    transverse = space.f64(cells.count);
+    space.kernels.scale(cells.count, USUAL_TRANSVERSE_SHARE, longitudinal, transverse);
+  }
+  const dispersion = { longitudinal, transverse, vertical: sample("vertical")?.constant(), barriers };
   if (settings.scheme === "limited")
     return { dispersion: { ...dispersion, diffusion: diffusion?.constant() } };
   return { dispersion, diffusionAt: diffusion && ((time) => diffusion.at(time)) };
 }
 
-function sorbentOf(reservoir: Reservoir, retardation: ResolvedField, key: string): F64s {
-  const { space, poreVolume, cells } = reservoir;
-  const n = cells.count;
-  const given = reservoir.sample(retardation, { key, kind: kinds.number }).constant();
-  const cell = space.kernels.firstOutsideWhere(n, given, 1, Infinity, poreVolume.fine);
-  if (cell >= 0) {
-    const where = typeof retardation === "number" ? "" : ` ${cells.describe(cell)}`;
-    throw bad(key, `This is ${formatNumber(given.view()[cell])}${where}, but must be at least 1.`);
+/** What each cell's rock holds for a unit of concentration, in m³. */
+function sorbentOf(
+  reservoir: Reservoir,
+  { retardation, distribution }: NonNullable<Component["sorption"]>,
+  bulkDensity: ResolvedField | undefined,
+  key: string,
+): F64s {
+  const { space, poreVolume, cells, rock, refinement } = reservoir;
+  const { firstOutsideWhere, multiply, scaleAndShift } = space.kernels;
+  const [n, sorbent] = [cells.count, space.f64(cells.count)];
+  if (retardation !== undefined && distribution === undefined) {
+    const given = reservoir.sample(retardation, { key: `${key}.retardation`, kind: kinds.number }).constant();
+    const cell = firstOutsideWhere(n, given, 1, Infinity, poreVolume.fine);
+    if (cell >= 0)
+      throw bad(
+        `${key}.retardation`,
+        `This is ${formatNumber(given.view()[cell])} ${cells.describe(cell)}, but must be 1 or more.`,
+      );
+    scaleAndShift(n, 1, given, -1, sorbent);
+    multiply(n, sorbent, poreVolume.fine, sorbent);
+    return sorbent;
   }
-  const sorbent = space.f64(n);
-  space.kernels.scaleAndShift(n, 1, given, -1, sorbent);
-  space.kernels.multiply(n, sorbent, poreVolume.fine, sorbent);
+  if (distribution === undefined || retardation !== undefined)
+    throw bad(key, "Give exactly one of retardation and distribution.");
+  if (bulkDensity === undefined)
+    throw missingKey("rock.bulkDensity", "Sorption needs it, unless the retardation is given.");
+  const net = space.f64(rock.volume.length).write(rock.volume.view());
+  rock.applyNetToGross(0, net);
+  refinement.shareDown(net, sorbent);
+  const factors = [
+    reservoir.sample(distribution, {
+      key: `${key}.distribution`,
+      kind: kinds.specificVolume,
+      range: "nonNegative",
+    }),
+    reservoir.sample(bulkDensity, { key: "rock.bulkDensity", kind: kinds.density, range: "nonNegative" }),
+  ];
+  for (const factor of factors) multiply(n, sorbent, factor.constant(), sorbent);
   return sorbent;
 }
 
 /** Where a component is held. `solvent` is the injected fluid's concentration. */
 function roomOf(
   reservoir: Reservoir,
-  { retardation, accessible = 1 }: Component,
-  key: string,
-  solvent: F64s,
+  { components, rock }: MiscibleSettings,
+  { index, solvent }: { index: number; solvent: F64s },
 ): Pick<Substance, "poreVolume" | "sorbent" | "accessible"> {
   const { space, poreVolume } = reservoir;
-  const sorbent =
-    retardation === undefined ? undefined : sorbentOf(reservoir, retardation, `${key}.retardation`);
+  const [{ sorption, accessible = 1 }, key] = [components[index], `components.${index}`];
+  const sorbent = sorption && sorbentOf(reservoir, sorption, rock.bulkDensity, `${key}.sorption`);
   const share = new Law(space, accessible, solvent, `${key}.accessible`, 1);
   if (share.varies) return { poreVolume: poreVolume.fine, sorbent, accessible: () => share.at() };
   const open = space.f64(solvent.length);
@@ -144,7 +176,7 @@ export function schemeOf(
   const key = `components.${component?.index}`;
   const own = component && settings.components[component.index];
   const substance: Substance = {
-    ...(own ? roomOf(reservoir, own, key, component.solvent) : { poreVolume: reservoir.poreVolume.fine }),
+    ...(component ? roomOf(reservoir, settings, component) : { poreVolume: reservoir.poreVolume.fine }),
     ...dispersionOf(reservoir, settings, component?.index),
     feed,
     fixedSides,
@@ -158,7 +190,7 @@ export function schemeOf(
   const cutsSteps = cutsOwnSteps(settings);
   const made =
     scheme === "limited"
-      ? new LimitedScheme(fine, substance, { end: time.end })
+      ? new LimitedScheme(fine, substance, { end: time.end, tolerance: time.tolerance })
       : scheme === "upwind"
         ? new UpwindScheme(fine, substance, { convection, isSplit: own !== undefined, cutsSteps })
         : new CharacteristicScheme(fine, substance, { feet, paths, cutsSteps });

@@ -13,6 +13,9 @@ import type { Carrier, Scheme, Substance } from "./scheme.js";
 /** The feed is taken this share of a step before its end, so that a jump there belongs to the next step. */
 const INSIDE = 1e-9;
 
+/** Into how many parts to cut a step that is this many times too long. Rounding must not add one to a whole number. */
+export const partsFor = (excess: number): number => Math.max(1, Math.ceil(excess - 1e-9));
+
 export abstract class BackwardStep implements Scheme {
   readonly concentration: F64s;
   steps = 0;

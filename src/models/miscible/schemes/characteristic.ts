@@ -5,7 +5,7 @@ import type { F64s, KernelRecord } from "../../../../bindings/workspace.js";
 import type { TimeStep } from "../../../solvers/step-controller.js";
 import { Characteristics, Particles } from "../../../volumes/characteristics.js";
 import type { Geometry } from "../../../volumes/geometry.js";
-import { BackwardStep } from "./backward-step.js";
+import { BackwardStep, partsFor } from "./backward-step.js";
 import type { Carrier, Substance } from "./scheme.js";
 
 export interface CharacteristicMethod {
@@ -55,7 +55,7 @@ export class CharacteristicScheme extends BackwardStep {
   advance(step: TimeStep, flow: Carrier, onStep: () => void): void {
     const { cutsSteps, paths } = this.method;
     const courant = this.turnover(flow, this.capacity) * step.length;
-    const parts = cutsSteps && paths === "straight" ? Math.max(1, Math.ceil(courant / COURANT)) : 1;
+    const parts = cutsSteps && paths === "straight" ? partsFor(courant / COURANT) : 1;
     this.#findFeet(step.length / parts, flow);
     this.implicit.clear();
     this.addDispersion(step, flow);

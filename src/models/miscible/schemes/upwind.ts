@@ -4,7 +4,7 @@ import { SiltflowError } from "../../../core/errors.js";
 import { formatNumber } from "../../../core/text.js";
 import type { TimeStep } from "../../../solvers/step-controller.js";
 import type { Geometry } from "../../../volumes/geometry.js";
-import { BackwardStep } from "./backward-step.js";
+import { BackwardStep, partsFor } from "./backward-step.js";
 import type { Carrier, Substance } from "./scheme.js";
 
 export interface UpwindMethod {
@@ -14,9 +14,6 @@ export interface UpwindMethod {
   /** Whether a step is cut into parts in which no cell's content is replaced more than once. */
   cutsSteps: boolean;
 }
-
-/** Rounding must not add a part to a step whose Courant number is a whole number. */
-const ROUNDING = 1e-9;
 
 export class UpwindScheme extends BackwardStep {
   /** What the capacity gains in a second, for a substance whose room changes as the fluids mix. */
@@ -55,7 +52,7 @@ export class UpwindScheme extends BackwardStep {
     if (!cutsSteps && convection !== "explicit") return 1;
     const capacities = this.#widening ? [this.capacity, this.#widening] : [this.capacity];
     const turnover = Math.max(...capacities.map((capacity) => this.turnover(flow, capacity)));
-    const parts = Math.max(1, Math.ceil(turnover * length - ROUNDING));
+    const parts = partsFor(turnover * length);
     if (cutsSteps || parts === 1) return parts;
     throw new SiltflowError(
       "bad-value",
