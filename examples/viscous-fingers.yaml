@@ -1,6 +1,6 @@
 # A solvent pushes an oil twenty times as viscous across a quarter of a five-spot. The front is unstable: slight
 # differences in the rock grow into fingers, which reach the producer after about a third of a pore volume. With
-# --set fluids.resident.viscosity="0.5 cP" the front stays smooth, and arrives after 0.7.
+# --set fluids.resident.viscosity="0.5 cP" the front stays smooth, and takes nearly twice as long.
 siltflow: 1
 model: miscible
 title: Viscous fingers in a quarter five-spot

@@ -58,7 +58,7 @@ export function miscibleSteps(
  *   wells: [{ at: [0, 0], rate: 10 / day }, { name: "P", at: [100, 100], pressure: 0 }],
  *   time: { end: 200 * day },
  * });
- * flood.summary.recovery; // at 1 pore volume injected
+ * flood.summary.recovery; // 0.758, after one pore volume
  */
 export function miscible(options: MiscibleOptions, control: RunControl = {}): MiscibleResult {
   return runToEnd(miscibleSteps(options, control));
