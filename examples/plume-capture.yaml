@@ -34,10 +34,10 @@ sources:
   - { at: [301 m, 111 m], rate: { formula: "t < 3.15e7 ? 0 : -40", unit: m3/day } }
 
 time:
-  end: 6 year
+  end: 4 year
 
 output:
   probes: [[160 m, 125 m], [370 m, 120 m]]
-  times: [0.5 year, 1 year, 2 year, 3 year, 4 year]
+  times: [0.5 year, 1 year, 2 year, 3 year]
   streamlines: 30
   timeOfFlight: true

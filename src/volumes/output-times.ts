@@ -1,4 +1,4 @@
-// The times at which a run keeps its fields.
+// How many steps a run may take, and the times at which it keeps its fields.
 import { SiltflowError } from "../core/errors.js";
 import { formatCount, formatNumber } from "../core/text.js";
 
@@ -8,6 +8,15 @@ const USUAL_SNAPSHOTS = 10;
 /** Cells times snapshots: fewer snapshots are chosen for a large grid, and a user's list has a limit. */
 const USUAL_SNAPSHOT_CELLS = 3e6;
 const MOST_SNAPSHOT_CELLS = 1e8;
+
+export function requireFewSteps(steps: number, key: string): void {
+  if (steps <= MOST_STEPS) return;
+  throw new SiltflowError(
+    "too-large",
+    `This would take ${formatCount(Math.ceil(steps), "step")}, and the limit is ${formatCount(MOST_STEPS, "step")}.`,
+    { key },
+  );
+}
 
 /** How many equal shares of the run to keep the fields after, if the user names no times. */
 export const usualSnapshots = (cells: number): number =>

@@ -127,7 +127,10 @@ export function linearSoluteFlux(faces: Passages, concentration: F64s, out: F64s
   }
 }
 
-/** The sum of the second differences' magnitudes, over the cells that are open to real cells on both sides. */
+/**
+ * A measure of the error in space: the sum of the second differences' magnitudes, over the cells that are open to real
+ * cells on both sides, and of the first differences' at the faces where the linear part is upwind.
+ */
 export function soluteRoughness(faces: Passages, concentration: F64s): f64 {
   const stride = faces.stride;
   let total = both(0);
@@ -139,13 +142,20 @@ export function soluteRoughness(faces: Passages, concentration: F64s): f64 {
     );
     const isInside = isPositive(mul(faces.before.pair(i), faces.after.pair(i + stride)));
     total = add(total, v128.and(isInside, f64x2.abs(bend)));
+    const carried = faces.carried.pair(i);
+    const upwinding = f64x2.pmax(
+      mul(carried, faces.before.pair(i)),
+      mul(f64x2.neg(carried), faces.after.pair(i)),
+    );
+    const rise = f64x2.abs(sub(centre, concentration.pair(i - stride)));
+    total = add(total, v128.and(f64x2.gt(upwinding, faces.conductance.pair(i)), rise));
   }
   return sumLanes(total);
 }
 
 /**
- * Adds to bins[k] the solute that the hybrid scheme would smear at the faces whose turnover is k halvings below
- * `fastest`, and returns what upwinding would smear at all the faces. Rises below `noise` do not count.
+ * Adds to bins[k] the solute that the hybrid scheme would smear in each face's faster cell, if its turnover is k halvings
+ * below `fastest`. Returns what upwinding would smear in the slower cells. Rises below `noise` do not count.
  */
 export function binSoluteSmearing(
   faces: Passages,
@@ -166,7 +176,8 @@ export function binSoluteSmearing(
     const turnover = max(cellTurnover[i - faces.stride], cellTurnover[i]);
     const halvings = <i32>(reinterpret<i64>(fastest / turnover) >> 52) - 1023;
     bins[min(halvings, binCount - 1)] += (max(0, upwinding - faces.conductance[i]) * rise) / turnover;
-    total += (upwinding * rise) / turnover;
+    const slower = min(cellTurnover[i - faces.stride], cellTurnover[i]);
+    total += (upwinding * rise) / (slower > 0 ? slower : turnover);
   }
   return total;
 }

@@ -1,11 +1,10 @@
 import { SiltflowError } from "../../core/errors.js";
 import { reportProgress, type RunControl } from "../../core/progress.js";
 import { missingKey } from "../../core/schema.js";
-import { formatCount } from "../../core/text.js";
 import { StepController, type StepPlan } from "../../solvers/step-controller.js";
 import {
   checkedOutputTimes,
-  MOST_STEPS,
+  requireFewSteps,
   requireRoomForSnapshots,
   usualSnapshots,
 } from "../../volumes/output-times.js";
@@ -29,13 +28,7 @@ function planSteps({ end, steps, step, maxStep, scheme }: TimeSettings, stops: n
       `${scheme} takes equal steps. Leave the scheme out to have the steps chosen.`,
     );
   const length = fixed ?? maxStep ?? end / LEAST_CHOSEN_STEPS;
-  if (end / length > MOST_STEPS) {
-    throw new SiltflowError(
-      "too-large",
-      `This would take ${formatCount(Math.ceil(end / length), "step")}, and the limit is ${formatCount(MOST_STEPS, "step")}.`,
-      { key: "time" },
-    );
-  }
+  requireFewSteps(end / length, "time");
   return {
     end,
     stops: checkedStops,

@@ -45,8 +45,8 @@ export class LimitedScheme implements Scheme {
   /** The sides and sources with a concentration that fluid has entered by. */
   readonly #hasFed = new Set<string>();
   #peclet: CellPeclet = { max: 0, typical: 0 };
-  /** Until when the flow holds, and the longest step taken in it. */
-  #flow = { until: 0, longestStep: 0 };
+  /** Until when the flow holds. */
+  #flowUntil = 0;
 
   constructor(
     private readonly settings: TransportSettings,
@@ -72,6 +72,10 @@ export class LimitedScheme implements Scheme {
     [this.space, this.grid, this.active, this.locate] = [space, grid, rock.active, carrier.locate];
     this.poreVolume = space.kernels.sum(grid.cellCount, carrier.poreVolume);
     this.coordinates = grid.edges.map((_, axis) => grid.centres(axis));
+    const seeds = settings.output.streamlines;
+    // They are traced last, and a bad one must not cost the run.
+    if (Array.isArray(seeds))
+      seeds.forEach((point, index) => this.locate(point, `output.streamlines.${index}`));
     const medium = new SoluteMedium(carrier, settings, amounts);
     const feeder = (this.#feeder = new Feeder(carrier, settings, amounts));
 
@@ -87,7 +91,7 @@ export class LimitedScheme implements Scheme {
     const fixedSides = feeder.sides.filter(({ isFixed }) => isFixed).map(({ side }) => side.name);
     this.#solute = new Solute(
       geometry,
-      { ...medium.properties, fixedSides, feed: feeder.feed },
+      { ...medium.properties, fixedSides, isFlat: this.#isFlat(), feed: feeder.feed },
       { ...time, maxStep: this.#maxStep },
     );
     this.concentration = this.#solute.concentration;
@@ -118,19 +122,12 @@ export class LimitedScheme implements Scheme {
 
   step(until: number): void {
     const [carrier, solute] = [this.#carrier, this.#solute];
-    if (carrier.varies && this.time >= this.#flow.until) {
-      const span = Math.min(
-        this.#maxStep,
-        STEPS_IN_FLOW * this.#flow.longestStep || this.#maxStep / LEAST_STEPS,
-      );
-      this.#flow = {
-        until: until - this.time < span * (1 + 1e-9) ? until : this.time + span,
-        longestStep: span / STEPS_IN_FLOW ** 2,
-      };
-      if (carrier.moveTo((this.time + this.#flow.until) / 2)) this.#takeFlow();
+    if (carrier.varies && this.time >= this.#flowUntil) {
+      const span = Math.min(this.#maxStep, STEPS_IN_FLOW * solute.nextStep());
+      this.#flowUntil = until - this.time < span * (1 + 1e-9) ? until : this.time + span;
+      if (carrier.moveTo((this.time + this.#flowUntil) / 2)) this.#takeFlow();
     }
-    const { length } = solute.step(carrier.varies ? this.#flow.until : until);
-    this.#flow.longestStep = Math.max(this.#flow.longestStep, length);
+    solute.step(carrier.varies ? this.#flowUntil : until);
     for (const well of this.wells) {
       const pumped = -carrier.pointRate(well.source, well.cell);
       well.hasPumped ||= pumped > 0;
@@ -222,6 +219,19 @@ export class LimitedScheme implements Scheme {
       ...late,
       ...this.#pecletWarnings(),
     ];
+  }
+
+  #isFlat(): boolean {
+    const { boundary, velocity } = this.settings;
+    const [last, name] = [this.grid.dimension - 1, this.grid.axisNames[this.grid.dimension - 1]];
+    const flux = this.#carrier.flux[last];
+    const isOpen = boundary[`${name}min`] ?? boundary[`${name}max`] ?? velocity?.[name];
+    return (
+      last > 0 &&
+      this.grid.shape[last] === 1 &&
+      isOpen === undefined &&
+      this.space.kernels.maxAbs(flux.length, flux) === 0
+    );
   }
 
   #pecletWarnings(): string[] {

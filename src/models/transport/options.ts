@@ -5,6 +5,7 @@ import { kinds } from "../../core/quantities.js";
 import { isMap, leaf, parseOptions, requireKnownKeys, section } from "../../core/schema.js";
 import { quote } from "../../core/text.js";
 import { domainSchema } from "../../mesh/domain.js";
+import { Grid } from "../../mesh/grid.js";
 import type { Cells } from "../../mesh/mesh-domain.js";
 import { meshDomainSchema } from "../../mesh/mesh-options.js";
 import { forceKeys, inertiaKeys, sideKeys, sourceKeys } from "../../volumes/flow/options.js";
@@ -37,7 +38,9 @@ function gridSchema(measures: Measures): ReturnType<typeof domainSchema> {
   const schema = domainSchema(measures);
   const everyKey = meshDomainSchema(measures) as unknown as z.ZodPipe<z.ZodType, z.ZodObject>;
   const meshKeys = Object.keys(everyKey.out.shape).filter((key) => !(key in schema.shape));
-  return z.preprocess((domain, context) => {
+  return z.preprocess((given, context) => {
+    // A grid's getters must not be taken for keys.
+    const domain = given instanceof Grid ? { ...given } : given;
     const isMesh = isMap(domain) && [...meshKeys, "grid"].some((key) => domain[key] !== undefined);
     if (isMesh) context.addIssue({ code: "custom", params: { error: needsGrid() } });
     return domain;
@@ -192,7 +195,7 @@ function timeSchema(measures: Measures) {
       .number()
       .min(1e-10)
       .max(0.1)
-      .default(1e-5)
+      .default(1e-6)
       .describe(
         "A step's error may be that of the grid, or this share of the concentrations if that is more.",
       ),

@@ -1,6 +1,7 @@
 import {
   type Curve,
   type DataTable,
+  type FieldPlot,
   type Figure,
   fittingUnit,
   inUnit,
@@ -23,6 +24,9 @@ const AMOUNT_UNITS: Record<string, { choices: string[]; concentration: string }>
 
 /** Amounts below this share of the largest are rounding, or the far tail of a front. */
 const NEGLIGIBLE = 1e-12;
+
+/** A field whose mean at the end is below this share of its highest value is also mapped in logarithms. */
+const FAINT = 0.1;
 
 type Column = DataTable["columns"][number];
 
@@ -160,11 +164,23 @@ function figures(result: TransportResult, units: Units): Figure[] {
     ...wells.map(({ at, source }) => ({ label: `w${source + 1}`, at })),
   ];
   const frames = snapshots.map(({ time, concentration }) => ({ time, values: concentration }));
+  const map: FieldPlot = { kind: "field", title: "Concentration", scale, frames, markers };
+  // Beside its source a plume is too faint for a linear scale.
+  const logarithmic = {
+    ...map,
+    title: "Concentration, logarithmic",
+    scale: { ...scale, log: true, decades: 4 },
+  };
+  const { lowest, highest } = result.summary.concentration;
+  const total = result.fields.concentration.reduce((sum, own) => sum + own);
+  const isFaint = lowest >= 0 && total < FAINT * highest * result.diagnostics.activeCells;
+  const isMap = result.grid.shape.filter((cells) => cells > 1).length > 1;
   return [
     ...(curves.length > 0
       ? [{ kind: "lines", title: "Breakthrough curves", x, y: scale, curves } as const]
       : []),
-    { kind: "field", title: "Concentration", scale, frames, markers },
+    ...(isMap && isFaint ? [logarithmic] : []),
+    map,
     {
       kind: "lines",
       title: "Solute in the domain",

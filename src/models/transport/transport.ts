@@ -7,6 +7,7 @@ import { formatCount, formatNumber } from "../../core/text.js";
 import {
   checkedOutputTimes,
   MOST_STEPS,
+  requireFewSteps,
   requireRoomForSnapshots,
   usualSnapshots,
 } from "../../volumes/output-times.js";
@@ -59,7 +60,9 @@ function* run(
   settings: TransportSettings,
   control: RunControl,
 ): Generator<TransportStep, TransportResult, void> {
-  const { end } = settings.time;
+  const { end, maxStep = end, step = end, steps: count = 1 } = settings.time;
+  for (const [key, least] of Object.entries({ maxStep: end / maxStep, step: end / step, steps: count }))
+    requireFewSteps(least, `time.${key}`);
   const amounts = new Amounts(
     writtenAmounts(settings),
     (settings.solute.sorption?.isotherm ?? "linear") === "linear",

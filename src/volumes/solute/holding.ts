@@ -95,18 +95,20 @@ export class Holding {
 
   /**
    * Brings every cell's mass within the bounds, and adds `owed` to the total. What a cell's neighbours have no room for
-   * is shared among the cells that lie between the bounds, so that those at a bound stay there.
+   * is shared among the cells that lie between the bounds, so that those at a bound stay there. Returns what is still left over.
    */
-  repair(mass: F64s, { lowest, highest }: Bounds, owed: number): void {
+  repair(mass: F64s, { lowest, highest }: Bounds, owed: number): number {
     const { size, space } = this.padding;
     const { combine, repairLocally, repairWeights, sum } = space.kernels;
     this.#massAtLevel(lowest, this.#least);
     this.#massAtLevel(highest, this.#most);
     const homeless = owed + repairLocally(this.#bounds, mass);
-    if (homeless === 0) return;
+    if (homeless === 0) return 0;
     repairWeights(this.#bounds, mass, this.#weights);
     const room = sum(size, this.#weights);
-    if (room > 0) combine(size, 1, mass, Math.max(-1, Math.min(1, homeless / room)), this.#weights, mass);
+    const placed = Math.max(-room, Math.min(room, homeless));
+    if (room > 0) combine(size, 1, mass, placed / room, this.#weights, mass);
+    return homeless - placed;
   }
 
   #massAtLevel(concentration: number, out: F64s): void {

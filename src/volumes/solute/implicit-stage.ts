@@ -7,6 +7,8 @@ import type { SoluteRates } from "./rates.js";
 const TOLERANCE = 1e-7;
 /** While sorption is far from settled, a better linear solve would be wasted. */
 const ROUGH = 1e-3;
+/** A solute that decays for long enough leaves a residual too small to scale. */
+const UNDERFLOW = 1e-280;
 const MOST_PASSES = 25;
 const MOST_ITERATIONS = 400;
 
@@ -77,11 +79,11 @@ export class ImplicitStage {
     const { size, space } = padding;
     const { addProducts, scale, sum } = space.kernels;
     const [residual, change] = [this.#residual, this.#change];
-    for (let pass = 0, goal = 0; pass < MOST_PASSES; pass++) {
+    for (let pass = 0, goal = UNDERFLOW; pass < MOST_PASSES; pass++) {
       const missing = this.#evaluate(base, length, state);
       if (!Number.isFinite(missing)) return false;
       this.owed = length * sum(size, residual);
-      if (pass === 0) goal = Math.max(TOLERANCE * missing, this.#rounding(length, state));
+      if (pass === 0) goal = Math.max(TOLERANCE * missing, this.#rounding(length, state), goal);
       if (missing <= goal) return true;
 
       const slope = holding.slopeAt(state.concentration);
@@ -113,9 +115,13 @@ export class ImplicitStage {
 
   /** The residual that the rounding of its terms alone would leave. */
   #rounding(length: number, { mass, concentration }: SoluteState): number {
-    const { size, space } = this.rates.padding;
-    space.kernels.multiply(size, this.rates.exchange, concentration, this.#change);
-    return 16 * Number.EPSILON * (norm(space, this.#change) + norm(space, mass) / length);
+    const { padding, exchange, decay, supply } = this.rates;
+    const { size, space } = padding;
+    space.kernels.multiply(size, exchange, concentration, this.#change);
+    if (decay) space.kernels.addProducts(size, 1, decay, mass, this.#change);
+    return (
+      16 * Number.EPSILON * (norm(space, this.#change) + norm(space, supply) + norm(space, mass) / length)
+    );
   }
 
   #factor(slope: F64s, length: number): void {

@@ -11,12 +11,17 @@ export class Padding {
   /** Where the grid's cells are, and its faces on each axis. */
   readonly cells: I32s;
   readonly faces: I32s[];
+  readonly #shape: number[];
 
-  constructor(readonly geometry: Geometry) {
-    const { shape } = geometry.grid;
+  /** Only the first `axes` axes are kept. Any others must have one cell. */
+  constructor(
+    readonly geometry: Geometry,
+    axes = geometry.grid.dimension,
+  ) {
+    const shape = (this.#shape = geometry.grid.shape.slice(0, axes));
     this.space = geometry.space;
-    const sizeOf = (axes: number): number =>
-      shape.slice(0, axes).reduce((size, cells) => size * (cells + 2), 1);
+    const sizeOf = (count: number): number =>
+      shape.slice(0, count).reduce((size, cells) => size * (cells + 2), 1);
     this.size = sizeOf(shape.length);
     this.strides = shape.map((_, axis) => sizeOf(axis));
     this.cells = this.#block(0, 1, shape[0]);
@@ -59,8 +64,7 @@ export class Padding {
 
   /** The indices of `count` layers from `first` along one axis, and of the real cells along the others. */
   #block(axis: number, first: number, count: number): I32s {
-    const { shape } = this.geometry.grid;
-    const [xs, ys = [0], zs = [0]] = shape.map((cells, along) =>
+    const [xs, ys = [0], zs = [0]] = this.#shape.map((cells, along) =>
       Array.from(
         { length: along === axis ? count : cells },
         (_, i) => (i + (along === axis ? first : 1)) * this.strides[along],

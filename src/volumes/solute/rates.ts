@@ -18,6 +18,8 @@ export interface SoluteProperties {
    * only carried: in at the side's concentration, and out at the cell's.
    */
   fixedSides?: readonly SideName[];
+  /** Whether the last axis has one cell and nothing ever crosses its sides, as in one layer of a deck. It is then left out. */
+  isFlat?: boolean;
   /** Asked at every stage of a step. */
   feed?: (time: number) => Feed;
 }
@@ -77,7 +79,7 @@ export class SoluteRates {
     this.#kernels = space.kernels;
     this.passages = padding.strides.map((_, axis) => new Passages(padding, axis));
     this.holding = new Holding(padding, this.passages, poreVolume, properties.sorption);
-    this.sides = geometry.grid.sides.map((side) => {
+    this.sides = geometry.grid.sides.slice(0, 2 * this.passages.length).map((side) => {
       const ghosts = padding.ghosts(side);
       return { side, ghosts, isOpen: space.f64(ghosts.length), work: space.f64(ghosts.length) };
     });

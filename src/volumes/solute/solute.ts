@@ -70,11 +70,14 @@ export class Solute {
   constructor(
     geometry: Geometry,
     properties: SoluteProperties,
-    { end, maxStep = end / 100, tolerance = 1e-5 }: SoluteTiming,
+    { end, maxStep = end / 100, tolerance = 1e-6 }: SoluteTiming,
   ) {
     const { space, grid } = geometry;
     this.concentration = space.f64(grid.cellCount);
-    this.rates = new SoluteRates(new Padding(geometry), properties);
+    this.rates = new SoluteRates(
+      new Padding(geometry, grid.dimension - (properties.isFlat ? 1 : 0)),
+      properties,
+    );
     this.#stages = new Stages(this.rates);
     this.#limits = new StepLimits(this.rates);
     this.#controller = new StepController({ end, stops: [], step: maxStep, adaptive: true });
@@ -102,6 +105,13 @@ export class Solute {
 
   advanceTo(time: number): void {
     while (this.time < time) this.step(time);
+  }
+
+  /** The length in s of the step that would be tried next, if nothing ended it. */
+  nextStep(): number {
+    const { padding } = this.rates;
+    padding.spread(this.concentration, padding.cells, this.#stages.start);
+    return this.#plan(Infinity).step.length;
   }
 
   /** Takes one step towards a later time, and returns it. */
@@ -182,8 +192,10 @@ export class Solute {
   /** Nonlinear sorption holds high concentrations back less, so there the limits must follow the highest. */
   #updateLimits(): void {
     const { holding } = this.rates;
-    if (this.#largest <= this.#limitsReach) return;
-    this.#limitsReach = holding.isLinear ? Infinity : 1.25 * this.#largest;
+    const { highest } = this.#stages.bounds;
+    const reach = this.#limitsReach;
+    if (reach === Infinity || (highest <= reach && highest >= reach / 2)) return;
+    this.#limitsReach = holding.isLinear ? Infinity : 1.25 * highest;
     this.#limits.update(holding.leastSlope(this.#limitsReach));
   }
 
@@ -208,17 +220,28 @@ export class Solute {
 
   #commit(isImplicit: boolean): void {
     const [{ padding, sides, extraction }, stages, { ledger }] = [this.rates, this.#stages, this];
-    const { dot, sum, sumAbs } = padding.space.kernels;
+    const { dot, scale, sum, sumAbs } = padding.space.kernels;
     padding.collect(stages.end, padding.cells, this.concentration);
-    sides.forEach(({ ghosts, work }, index) => {
+    const passed = sides.map(({ ghosts, work }) => {
       padding.collect(stages.gained, ghosts, work);
       const [net, gross] = [sum(work.length, work), sumAbs(work.length, work)];
-      ledger.entered[index] += (gross - net) / 2;
-      ledger.left[index] += (gross + net) / 2;
+      return { entered: (gross - net) / 2, left: (gross + net) / 2 };
     });
-    ledger.supplied += stages.supplied;
-    ledger.decayed += stages.decayed;
-    ledger.extracted += dot(padding.size, extraction, stages.exposure);
+    const extracted = dot(padding.size, extraction, stages.exposure);
+    const gains = passed.reduce((total, { entered }) => total + entered, stages.supplied);
+    const losses = passed.reduce((total, { left }) => total + left, extracted + stages.decayed);
+    // A step cannot take more than the cells hold, or bring more than they have room for.
+    const shareKept = (excess: number, total: number): number =>
+      excess > 0 && excess <= total ? 1 - excess / total : 1;
+    const [gainShare, lossShare] = [shareKept(stages.homeless, gains), shareKept(-stages.homeless, losses)];
+    passed.forEach(({ entered, left }, index) => {
+      ledger.entered[index] += gainShare * entered;
+      ledger.left[index] += lossShare * left;
+    });
+    ledger.supplied += gainShare * stages.supplied;
+    ledger.decayed += lossShare * stages.decayed;
+    ledger.extracted += lossShare * extracted;
+    if (lossShare < 1) scale(padding.size, lossShare, stages.exposure, stages.exposure);
     this.counts.steps++;
     if (isImplicit) this.counts.implicitSteps++;
   }

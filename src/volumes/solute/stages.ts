@@ -25,6 +25,8 @@ export class Stages {
   readonly exposure: F64s;
   supplied = 0;
   decayed = 0;
+  /** The mass that no cell had room for, or if negative that none could give. */
+  homeless = 0;
   /** Of the start and of all that entered. */
   bounds: Bounds = { lowest: 0, highest: 0 };
   readonly #kernels: Kernels;
@@ -139,7 +141,7 @@ export class Stages {
     const lowest = this.bounds.lowest + length * this.#reach.lowest;
     const highest = this.bounds.highest + length * this.#reach.highest;
     keepWhere(size, holding.capacity, mass);
-    holding.repair(mass, { lowest, highest }, owed);
+    this.homeless = holding.repair(mass, { lowest, highest }, owed);
     holding.concentrationAt(mass, end);
     // Rounding alone may have left a cell outside.
     clampBetween(size, lowest, highest, end);

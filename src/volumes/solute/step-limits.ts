@@ -7,6 +7,8 @@ const SAFETY = 0.9;
 const COURANT = SAFETY / 2;
 /** The implicit cells may add this share of the numerical dispersion that upwinding would have everywhere. */
 const SMEARING = 0.01;
+/** And this share of the most that it has had, so that the last traces of a front do not hold the step down. */
+const TRACES = 1e-6;
 const BINS = 64;
 
 /** How long a step the flow allows. */
@@ -17,6 +19,7 @@ export class StepLimits {
   readonly #turnover: F64s;
   #fastest = 0;
   readonly #bins: F64s;
+  #mostUpwinding = 0;
 
   constructor(private readonly rates: SoluteRates) {
     this.#turnover = rates.padding.array();
@@ -42,11 +45,19 @@ export class StepLimits {
   implicit(concentration: F64s, noise: number): number {
     const { binSoluteSmearing } = this.rates.padding.space.kernels;
     this.#bins.fill(0);
-    let allowed = 0;
+    let upwinding = 0;
     for (const { record } of this.rates.passages)
-      allowed +=
-        SMEARING *
-        binSoluteSmearing(record, concentration, this.#turnover, this.#fastest, noise, BINS, this.#bins);
+      upwinding += binSoluteSmearing(
+        record,
+        concentration,
+        this.#turnover,
+        this.#fastest,
+        noise,
+        BINS,
+        this.#bins,
+      );
+    this.#mostUpwinding = Math.max(this.#mostUpwinding, upwinding);
+    let allowed = SMEARING * upwinding + TRACES * this.#mostUpwinding;
     const halvings = this.#bins.view().findIndex((smeared) => (allowed -= smeared) < 0);
     return halvings < 0 ? Infinity : (COURANT * 2 ** halvings) / this.#fastest;
   }

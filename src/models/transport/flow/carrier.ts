@@ -2,6 +2,7 @@ import { type F64s, Workspace } from "../../../../bindings/workspace.js";
 import { SiltflowError } from "../../../core/errors.js";
 import { requireMemory } from "../../../core/memory.js";
 import { missingKey, requireKnownKeys } from "../../../core/schema.js";
+import { formatCount } from "../../../core/text.js";
 import type { Coefficient } from "../../../mesh/coefficient.js";
 import { gridOf } from "../../../mesh/domain.js";
 import { Grid } from "../../../mesh/grid.js";
@@ -82,6 +83,13 @@ function drivesOf({ boundary, sources }: CarrierSettings): Pick<FlowSettings, "b
   };
 }
 
+/** A computed flow can go round the cells that have no pores, which decks often leave active. */
+function withoutSolidCells(geometry: Geometry, rock: Rock, options: CarrierSettings["rock"]): Rock {
+  const active = geometry.space.scratch((scope) => rock.poreVolume(scope)?.read());
+  const porous = active?.reduce((count, volume) => count + Number(volume > 0), 0);
+  return porous && porous < rock.activeCells ? new Rock(geometry, { ...options, active }) : rock;
+}
+
 /** The flow that carries a solute or a particle: given, computed, or read from a result. It starts at time 0. */
 export class Carrier {
   readonly geometry: Geometry;
@@ -103,6 +111,7 @@ export class Carrier {
   readonly #given: GivenFlow | undefined;
   readonly #computed: SinglePhaseFlow | undefined;
   readonly #watched: Watched[];
+  readonly #solidCells: number;
   #time = 0;
 
   /** `bytesPerCell` is the memory that the caller will take besides, on that many axes. */
@@ -127,7 +136,9 @@ export class Carrier {
     const space = new Workspace();
     const geometry = (this.geometry = new Geometry(space, grid));
     const active = flow ? Float64Array.from(flow.fields.active) : settings.rock.active;
-    const rock = (this.rock = new Rock(geometry, { ...settings.rock, active }));
+    const whole = new Rock(geometry, { ...settings.rock, active });
+    const rock = (this.rock = fluid ? withoutSolidCells(geometry, whole, settings.rock) : whole);
+    this.#solidCells = whole.activeCells - rock.activeCells;
     this.poreVolume = this.#checkedPoreVolume();
     this.locate = locatorOf(grid, rock);
     [this.injection, this.extraction, this.#source] = Array.from({ length: 3 }, () =>
@@ -186,7 +197,12 @@ export class Carrier {
   }
 
   warnings(): string[] {
-    return this.#computed?.boundary.warnings() ?? this.#given?.warnings() ?? [];
+    return [
+      ...(this.#solidCells > 0
+        ? [`Left out for having no pore volume: ${formatCount(this.#solidCells, "cell")}.`]
+        : []),
+      ...(this.#computed?.boundary.warnings() ?? this.#given?.warnings() ?? []),
+    ];
   }
 
   /** How many sources before that one have the key. */

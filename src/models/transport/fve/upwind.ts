@@ -133,6 +133,7 @@ export class UpwindScheme implements Scheme {
     const [{ concentration, time }, gain] = [this, this.#gain];
     const { to, length } = this.#plan(until);
     copy(n, concentration, this.#start);
+    if (this.jumps.includes(time)) this.#holdSides(time + SAME_TIME * length);
 
     gain.fill(0);
     for (const convection of this.#convection)
