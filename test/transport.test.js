@@ -244,6 +244,18 @@ describe("steps", () => {
     expectNear(summary.mass.entered.xmin, 0.25 * integral, 1e-6);
   });
 
+  test("a leak that starts suddenly does not overshoot", () => {
+    const { summary } = transport({
+      domain: { size: [1, 1], cells: [21, 21] },
+      velocity: { x: 1 },
+      rock: { porosity: 1 },
+      dispersion: { longitudinal: 0.1 },
+      sources: [{ at: [0.3, 0.5], massRate: 1, from: 1 }],
+      time: { end: 10 },
+    });
+    expectNear(summary.concentration.highest, summary.concentration.max, 2e-3);
+  });
+
   test("a wave that is faster than the usual step is followed", () => {
     const { summary } = transport(
       column(20, { boundary: { xmin: { concentration: { formula: "sin(250 * pi * t)^2" } } } }),

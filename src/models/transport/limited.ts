@@ -122,6 +122,7 @@ export class LimitedScheme implements Scheme {
 
   step(until: number): void {
     const [carrier, solute] = [this.#carrier, this.#solute];
+    if (this.jumps.includes(this.time)) solute.restart();
     if (carrier.varies && this.time >= this.#flowUntil) {
       const span = Math.min(this.#maxStep, STEPS_IN_FLOW * solute.nextStep());
       this.#flowUntil = until - this.time < span * (1 + 1e-9) ? until : this.time + span;

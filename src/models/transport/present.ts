@@ -123,22 +123,20 @@ function flowFigures(
   units: Units,
 ): Figure[] {
   const paths = streamlines?.map(({ points }) => points);
-  if (timeOfFlight) {
+  // A time without end is drawn as the longest that has one.
+  const longest = timeOfFlight?.reduce((most, time) => (time < Infinity ? Math.max(most, time) : most), 0);
+  if (timeOfFlight && longest) {
     const scale = { label: "Time of flight", unit: units.time, log: true, decades: 3 };
-    // A time without end is drawn as the longest that has one.
-    const longest = timeOfFlight.reduce((most, time) => (time < Infinity ? Math.max(most, time) : most), 0);
     const frames = [{ values: timeOfFlight.map((time) => Math.min(time, longest)) }];
-    return longest > 0
-      ? [
-          {
-            kind: "field",
-            title: paths ? "Time of flight and streamlines" : "Time of flight",
-            scale,
-            frames,
-            paths,
-          },
-        ]
-      : [];
+    return [
+      {
+        kind: "field",
+        title: paths ? "Time of flight and streamlines" : "Time of flight",
+        scale,
+        frames,
+        paths,
+      },
+    ];
   }
   if (!paths) return [];
   const speed = concentration.map((_, cell) =>

@@ -37,6 +37,8 @@ const IMPLICIT_COST = 6;
 const SHARE_OF_ROUGHNESS = 0.5;
 /** Differences below this share of the largest concentration so far do not limit the step. */
 const NOISE = 1e-9;
+/** After a jump, the first step is the explicit one, but at least this share of the one before. */
+const SHORTEST_RESTART = 1e-6;
 /** While steps are explicit, a longer one is looked for this seldom. */
 const STEPS_BETWEEN_LOOKS = 8;
 
@@ -66,6 +68,8 @@ export class Solute {
   #limitsReach = NaN;
   #isExplicit = false;
   #nextLook = 0;
+  /** The longest step so soon after the start or a jump. It doubles with every step. */
+  #ceiling: number | undefined;
 
   constructor(
     geometry: Geometry,
@@ -101,6 +105,11 @@ export class Solute {
   setFlow(flow: CarrierFlow): void {
     this.rates.setFlow(flow);
     [this.#limitsReach, this.#isExplicit] = [NaN, false];
+  }
+
+  /** Call it where the feed jumps. Steps then grow again from a short one, since a long one would overshoot. */
+  restart(): void {
+    this.#ceiling = undefined;
   }
 
   advanceTo(time: number): void {
@@ -168,13 +177,15 @@ export class Solute {
   #plan(until: number): { step: TimeStep; isImplicit: boolean } {
     const proposed = this.#controller.propose();
     const { from } = proposed;
-    const wanted = Math.min(proposed.length, until - from);
+    const asked = Math.min(proposed.length, until - from);
     const stages = this.#stages;
-    stages.begin({ from, to: from + wanted, length: wanted });
+    stages.begin({ from, to: from + asked, length: asked });
     this.#largest = Math.max(this.#largest, stages.bounds.highest, -stages.bounds.lowest);
     this.#updateLimits();
 
     const { explicit } = this.#limits;
+    this.#ceiling ??= Math.max(explicit, SHORTEST_RESTART * proposed.length);
+    const wanted = Math.min(asked, this.#ceiling);
     let length = Math.min(wanted, explicit);
     if (wanted > IMPLICIT_COST * explicit && this.counts.steps >= this.#nextLook) {
       const implicit = Math.min(wanted, this.#limits.implicit(stages.start, NOISE * this.#largest));
@@ -242,6 +253,7 @@ export class Solute {
     ledger.decayed += lossShare * stages.decayed;
     ledger.extracted += lossShare * extracted;
     if (lossShare < 1) scale(padding.size, lossShare, stages.exposure, stages.exposure);
+    this.#ceiling &&= 2 * this.#ceiling;
     this.counts.steps++;
     if (isImplicit) this.counts.implicitSteps++;
   }
