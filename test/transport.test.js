@@ -249,9 +249,9 @@ describe("steps", () => {
       domain: { size: [1, 1], cells: [21, 21] },
       velocity: { x: 1 },
       rock: { porosity: 1 },
-      dispersion: { longitudinal: 0.1 },
+      dispersion: { longitudinal: 0.03 },
       sources: [{ at: [0.3, 0.5], massRate: 1, from: 1 }],
-      time: { end: 10 },
+      time: { end: 20 },
     });
     expectNear(summary.concentration.highest, summary.concentration.max, 2e-3);
   });
