@@ -1,6 +1,7 @@
 import {
   type Curve,
   type DataTable,
+  type FieldPlot,
   type Figure,
   fittingUnit,
   inUnit,
@@ -23,6 +24,9 @@ const AMOUNT_UNITS: Record<string, { choices: string[]; concentration: string }>
 
 /** Amounts below this share of the largest are rounding, or the far tail of a front. */
 const NEGLIGIBLE = 1e-12;
+
+/** A field whose mean at the end is below this share of its highest value is also mapped in logarithms. */
+const FAINT = 0.1;
 
 type Column = DataTable["columns"][number];
 
@@ -119,22 +123,20 @@ function flowFigures(
   units: Units,
 ): Figure[] {
   const paths = streamlines?.map(({ points }) => points);
-  if (timeOfFlight) {
+  // A time without end is drawn as the longest that has one.
+  const longest = timeOfFlight?.reduce((most, time) => (time < Infinity ? Math.max(most, time) : most), 0);
+  if (timeOfFlight && longest) {
     const scale = { label: "Time of flight", unit: units.time, log: true, decades: 3 };
-    // A time without end is drawn as the longest that has one.
-    const longest = timeOfFlight.reduce((most, time) => (time < Infinity ? Math.max(most, time) : most), 0);
     const frames = [{ values: timeOfFlight.map((time) => Math.min(time, longest)) }];
-    return longest > 0
-      ? [
-          {
-            kind: "field",
-            title: paths ? "Time of flight and streamlines" : "Time of flight",
-            scale,
-            frames,
-            paths,
-          },
-        ]
-      : [];
+    return [
+      {
+        kind: "field",
+        title: paths ? "Time of flight and streamlines" : "Time of flight",
+        scale,
+        frames,
+        paths,
+      },
+    ];
   }
   if (!paths) return [];
   const speed = concentration.map((_, cell) =>
@@ -160,11 +162,23 @@ function figures(result: TransportResult, units: Units): Figure[] {
     ...wells.map(({ at, source }) => ({ label: `w${source + 1}`, at })),
   ];
   const frames = snapshots.map(({ time, concentration }) => ({ time, values: concentration }));
+  const map: FieldPlot = { kind: "field", title: "Concentration", scale, frames, markers };
+  // Beside its source a plume is too faint for a linear scale.
+  const logarithmic = {
+    ...map,
+    title: "Concentration, logarithmic",
+    scale: { ...scale, log: true, decades: 4 },
+  };
+  const { lowest, highest } = result.summary.concentration;
+  const total = result.fields.concentration.reduce((sum, own) => sum + own);
+  const isFaint = lowest >= 0 && total < FAINT * highest * result.diagnostics.activeCells;
+  const isMap = result.grid.shape.filter((cells) => cells > 1).length > 1;
   return [
     ...(curves.length > 0
       ? [{ kind: "lines", title: "Breakthrough curves", x, y: scale, curves } as const]
       : []),
-    { kind: "field", title: "Concentration", scale, frames, markers },
+    ...(isMap && isFaint ? [logarithmic] : []),
+    map,
     {
       kind: "lines",
       title: "Solute in the domain",

@@ -37,6 +37,8 @@ const IMPLICIT_COST = 6;
 const SHARE_OF_ROUGHNESS = 0.5;
 /** Differences below this share of the largest concentration so far do not limit the step. */
 const NOISE = 1e-9;
+/** After a jump, the first step is the explicit one, but at least this share of the one before. */
+const SHORTEST_RESTART = 1e-6;
 /** While steps are explicit, a longer one is looked for this seldom. */
 const STEPS_BETWEEN_LOOKS = 8;
 
@@ -66,15 +68,20 @@ export class Solute {
   #limitsReach = NaN;
   #isExplicit = false;
   #nextLook = 0;
+  /** The longest step so soon after the start or a jump. It doubles with every step. */
+  #ceiling: number | undefined;
 
   constructor(
     geometry: Geometry,
     properties: SoluteProperties,
-    { end, maxStep = end / 100, tolerance = 1e-5 }: SoluteTiming,
+    { end, maxStep = end / 100, tolerance = 1e-6 }: SoluteTiming,
   ) {
     const { space, grid } = geometry;
     this.concentration = space.f64(grid.cellCount);
-    this.rates = new SoluteRates(new Padding(geometry), properties);
+    this.rates = new SoluteRates(
+      new Padding(geometry, grid.dimension - (properties.isFlat ? 1 : 0)),
+      properties,
+    );
     this.#stages = new Stages(this.rates);
     this.#limits = new StepLimits(this.rates);
     this.#controller = new StepController({ end, stops: [], step: maxStep, adaptive: true });
@@ -100,8 +107,20 @@ export class Solute {
     [this.#limitsReach, this.#isExplicit] = [NaN, false];
   }
 
+  /** Call it where the feed jumps. Steps then grow again from a short one, since a long one would overshoot. */
+  restart(): void {
+    this.#ceiling = undefined;
+  }
+
   advanceTo(time: number): void {
     while (this.time < time) this.step(time);
+  }
+
+  /** The length in s of the step that would be tried next, if nothing ended it. */
+  nextStep(): number {
+    const { padding } = this.rates;
+    padding.spread(this.concentration, padding.cells, this.#stages.start);
+    return this.#plan(Infinity).step.length;
   }
 
   /** Takes one step towards a later time, and returns it. */
@@ -158,13 +177,15 @@ export class Solute {
   #plan(until: number): { step: TimeStep; isImplicit: boolean } {
     const proposed = this.#controller.propose();
     const { from } = proposed;
-    const wanted = Math.min(proposed.length, until - from);
+    const asked = Math.min(proposed.length, until - from);
     const stages = this.#stages;
-    stages.begin({ from, to: from + wanted, length: wanted });
+    stages.begin({ from, to: from + asked, length: asked });
     this.#largest = Math.max(this.#largest, stages.bounds.highest, -stages.bounds.lowest);
     this.#updateLimits();
 
     const { explicit } = this.#limits;
+    this.#ceiling ??= Math.max(explicit, SHORTEST_RESTART * proposed.length);
+    const wanted = Math.min(asked, this.#ceiling);
     let length = Math.min(wanted, explicit);
     if (wanted > IMPLICIT_COST * explicit && this.counts.steps >= this.#nextLook) {
       const implicit = Math.min(wanted, this.#limits.implicit(stages.start, NOISE * this.#largest));
@@ -182,8 +203,10 @@ export class Solute {
   /** Nonlinear sorption holds high concentrations back less, so there the limits must follow the highest. */
   #updateLimits(): void {
     const { holding } = this.rates;
-    if (this.#largest <= this.#limitsReach) return;
-    this.#limitsReach = holding.isLinear ? Infinity : 1.25 * this.#largest;
+    const { highest } = this.#stages.bounds;
+    const reach = this.#limitsReach;
+    if (reach === Infinity || (highest <= reach && highest >= reach / 2)) return;
+    this.#limitsReach = holding.isLinear ? Infinity : 1.25 * highest;
     this.#limits.update(holding.leastSlope(this.#limitsReach));
   }
 
@@ -208,17 +231,29 @@ export class Solute {
 
   #commit(isImplicit: boolean): void {
     const [{ padding, sides, extraction }, stages, { ledger }] = [this.rates, this.#stages, this];
-    const { dot, sum, sumAbs } = padding.space.kernels;
+    const { dot, scale, sum, sumAbs } = padding.space.kernels;
     padding.collect(stages.end, padding.cells, this.concentration);
-    sides.forEach(({ ghosts, work }, index) => {
+    const passed = sides.map(({ ghosts, work }) => {
       padding.collect(stages.gained, ghosts, work);
       const [net, gross] = [sum(work.length, work), sumAbs(work.length, work)];
-      ledger.entered[index] += (gross - net) / 2;
-      ledger.left[index] += (gross + net) / 2;
+      return { entered: (gross - net) / 2, left: (gross + net) / 2 };
     });
-    ledger.supplied += stages.supplied;
-    ledger.decayed += stages.decayed;
-    ledger.extracted += dot(padding.size, extraction, stages.exposure);
+    const extracted = dot(padding.size, extraction, stages.exposure);
+    const gains = passed.reduce((total, { entered }) => total + entered, stages.supplied);
+    const losses = passed.reduce((total, { left }) => total + left, extracted + stages.decayed);
+    // A step cannot take more than the cells hold, or bring more than they have room for.
+    const shareKept = (excess: number, total: number): number =>
+      excess > 0 && excess <= total ? 1 - excess / total : 1;
+    const [gainShare, lossShare] = [shareKept(stages.homeless, gains), shareKept(-stages.homeless, losses)];
+    passed.forEach(({ entered, left }, index) => {
+      ledger.entered[index] += gainShare * entered;
+      ledger.left[index] += lossShare * left;
+    });
+    ledger.supplied += gainShare * stages.supplied;
+    ledger.decayed += lossShare * stages.decayed;
+    ledger.extracted += lossShare * extracted;
+    if (lossShare < 1) scale(padding.size, lossShare, stages.exposure, stages.exposure);
+    this.#ceiling &&= 2 * this.#ceiling;
     this.counts.steps++;
     if (isImplicit) this.counts.implicitSteps++;
   }
