@@ -37,6 +37,8 @@ export * from "./models/auc-fit/steps";
 export * from "./models/darcy/estimate";
 export * from "./models/darcy/inertia";
 export * from "./models/darcy/potential";
+export * from "./models/miscible/feet";
+export * from "./models/miscible/links";
 export * from "./models/transport/split";
 export * from "./models/waterflood/compression";
 export * from "./models/waterflood/order";

@@ -43,6 +43,9 @@ export type { DarcyFields, DarcyResult, DarcyStep, Probe } from "./models/darcy/
 export { lamm, lammSteps } from "./models/lamm/lamm.js";
 export type { LammOptions } from "./models/lamm/options.js";
 export type { LammEquilibrium, LammProfile, LammResult } from "./models/lamm/result.js";
+export { miscible, miscibleSteps } from "./models/miscible/miscible.js";
+export type { MiscibleOptions } from "./models/miscible/options.js";
+export type { MiscibleFields, MiscibleResult, MiscibleStep } from "./models/miscible/result.js";
 export type { TransportOptions } from "./models/transport/options.js";
 export type { Streamline, TransportResult, TransportStep } from "./models/transport/result.js";
 export {

@@ -16,6 +16,9 @@ import { presentDarcy } from "../models/darcy/present.js";
 import { lamm } from "../models/lamm/lamm.js";
 import { lammSchema } from "../models/lamm/options.js";
 import { presentLamm } from "../models/lamm/present.js";
+import { miscible } from "../models/miscible/miscible.js";
+import { miscibleSchema } from "../models/miscible/options.js";
+import { presentMiscible } from "../models/miscible/present.js";
 import { transportSchema } from "../models/transport/options.js";
 import { presentTransport } from "../models/transport/present.js";
 import { transport } from "../models/transport/transport.js";
@@ -41,8 +44,9 @@ export interface Model {
 export const MODELS = {
   darcy: { schema: darcySchema, run: darcy, present: presentDarcy, takesMesh: true },
   upscale: { schema: upscaleSchema, run: upscale, present: presentUpscale },
-  waterflood: { schema: waterfloodSchema, run: waterflood, present: presentWaterflood },
   transport: { schema: transportSchema, run: transport, present: presentTransport },
+  miscible: { schema: miscibleSchema, run: miscible, present: presentMiscible },
+  waterflood: { schema: waterfloodSchema, run: waterflood, present: presentWaterflood },
   lamm: { schema: lammSchema, run: lamm, present: presentLamm },
   "auc-fit": { schema: aucFitSchema, run: aucFit, present: presentAucFit, caseValues: caseValuesOf },
 } satisfies Record<string, Model>;

@@ -2,7 +2,9 @@ import { SiltflowError } from "../core/errors.js";
 import { reportProgress, type RunControl } from "../core/progress.js";
 import type { Result } from "../core/result.js";
 import { quote, suggest } from "../core/text.js";
+import { characteristicDisplacement } from "./characteristic-displacement.js";
 import type { Check, Suite } from "./check.js";
+import { chemicalFlood } from "./chemical-flood.js";
 import { darcyExact } from "./darcy-exact.js";
 import { forchheimerBlockCentred } from "./forchheimer-block-centred.js";
 import { forchheimerMultigrid } from "./forchheimer-multigrid.js";
@@ -25,8 +27,9 @@ const SUITES: Record<string, Suite> = {
   "forchheimer-multigrid": forchheimerMultigrid,
   "pressure-dependent-darcy": pressureDependentDarcy,
   "quadratic-fve": quadraticFve,
-  "chemical-flood": polymerFlood,
   "upwind-fve": upwindFve,
+  "characteristic-displacement": characteristicDisplacement,
+  "chemical-flood": (full) => [...chemicalFlood(full), ...polymerFlood(full)],
   "lamm-characteristic": lammCharacteristic,
   "lamm-inverse": lammInverse,
 };
