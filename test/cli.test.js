@@ -24,21 +24,24 @@ function json(folder, ...args) {
   return JSON.parse(outputOf(process.execPath, [cli, ...args, "--json"], folder));
 }
 
-test("every example is listed, can be copied out, and runs to the same result", () => {
-  const folder = scratchFolder();
-  const { examples } = json(folder, "examples");
-  expect(examples.map(({ name }) => `${name}.yaml`)).toEqual(
-    readdirSync(join(root, "examples")).filter((file) => file.endsWith(".yaml")),
-  );
-  for (const { name, model } of examples) {
-    expect(siltflow(folder, "init", name).status).toBe(0);
-    expect(siltflow(folder, "run", name).stdout).toContain(`${name}-results/report.html`);
-    const saved = JSON.parse(readFileSync(join(folder, `${name}-results/result.json`), "utf8"));
-    expect(saved).toMatchObject({ siltflow: 1, model });
-    expect(saved.diagnostics.massBalance).toBeLessThan(1e-9);
-    expect(json(folder, "run", `${name}.yaml`)).toEqual(saved);
-    expect(json(folder, "run", `${name}-results/case.resolved.yaml`)).toEqual(saved);
-  }
+const exampleFiles = readdirSync(join(root, "examples")).filter((file) => file.endsWith(".yaml"));
+const modelOf = (file) => /^model: (\S+)/m.exec(readFileSync(join(root, "examples", file), "utf8"))[1];
+
+test("every example is listed with its model", () => {
+  const { examples } = json(scratchFolder(), "examples");
+  expect(examples.map(({ name }) => `${name}.yaml`)).toEqual(exampleFiles);
+  expect(examples.map(({ model }) => model)).toEqual(exampleFiles.map(modelOf));
+});
+
+test.each(exampleFiles)("the example %s can be copied out, and runs to the same result", (file) => {
+  const [folder, name] = [scratchFolder(), file.replace(".yaml", "")];
+  expect(siltflow(folder, "init", name).status).toBe(0);
+  expect(siltflow(folder, "run", name).stdout).toContain(`${name}-results/report.html`);
+  const saved = JSON.parse(readFileSync(join(folder, `${name}-results/result.json`), "utf8"));
+  expect(saved).toMatchObject({ siltflow: 1, model: modelOf(file) });
+  expect(saved.diagnostics.massBalance).toBeLessThan(1e-9);
+  expect(json(folder, "run", file)).toEqual(saved);
+  expect(json(folder, "run", `${name}-results/case.resolved.yaml`)).toEqual(saved);
 });
 
 test("upscale and inspect print SI as JSON, warn on standard error, and write nothing", () => {

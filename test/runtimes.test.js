@@ -14,6 +14,7 @@ function expectSolved(output) {
   expectNear(answer.outflow, 8e-5);
   expectNear(answer.permeability, 15 * 9.869233e-16);
   expectNear(answer.inertial, 3);
+  expectNear(answer.oil, 0.4);
   expectNear(answer.x, 2);
   expectNear(answer.s, 5e-13, 1e-3);
   expect(answer).toEqual({ ...solve(), hasMap: true });

@@ -71,6 +71,8 @@ export interface FieldPlot {
   paths?: number[][][];
   /** Points to mark, with their names. */
   markers?: { label: string; at: readonly number[] }[];
+  /** In 3D, mark them on the level slice whatever their height, as suits upright wells. */
+  marksPlan?: boolean;
 }
 
 export type Figure = LinePlot | RangePlot | FieldPlot | Bitmap;

@@ -7,7 +7,7 @@ import { type Content, type Markup, markup } from "../formats/markup.js";
 export const INK = "#1f2933";
 export const PLOT_WIDTH = 560;
 /** The width of a digit at the plots' font size. */
-const DIGIT_WIDTH = 6.8;
+const DIGIT_WIDTH = 7.6;
 /** Values that span less than this ratio read better on a linear axis. */
 const LEAST_LOG_RATIO = 20;
 

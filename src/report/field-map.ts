@@ -53,7 +53,10 @@ export class FieldMap {
   }
 
   /** `values` are the slice's own. */
-  draw({ title, contours, showsMesh, paths, markers = [] }: FieldPlot, values: Float64Array): Markup {
+  draw(
+    { title, contours, showsMesh, paths, markers = [], marksPlan }: FieldPlot,
+    values: Float64Array,
+  ): Markup {
     const frame = this.#frame;
     return svg(`${title} ${this.slice.caption}`.trim(), frame.bottom + BOTTOM_MARGIN, [
       markup`<rect ${frame.box} fill="${this.slice.isRaster ? "#fff" : "#d9dde2"}"/>`,
@@ -72,7 +75,8 @@ export class FieldMap {
       frame.horizontalAxis(this.#axes[0]),
       frame.verticalAxis(this.#axes[1], -1),
       // In a slice of a larger grid, a point is seldom in the plane.
-      this.slice.caption === "" && markers.map(({ label, at }) => this.#marker(label, at)),
+      (this.slice.caption === "" || (marksPlan && !this.slice.axes.includes(2))) &&
+        markers.map(({ label, at }) => this.#marker(label, at)),
       colourBar(frame, this.colour),
     ]);
   }

@@ -45,3 +45,38 @@ export function requireRoomForSnapshots(times: readonly number[] | undefined, ce
     },
   );
 }
+
+/** Decides which steps' fields are kept: those at the user's times, or else the first after each equal share of the run. */
+export function snapshotRule(
+  end: number,
+  times: number[] | undefined,
+  cells: number,
+): (time: number) => boolean {
+  requireRoomForSnapshots(times, cells);
+  if (times) return (time) => time === end || times.includes(time);
+  const shares = usualSnapshots(cells);
+  let kept = -1;
+  return (time) => {
+    const share = Math.floor((shares * time) / end + 1e-9);
+    if (share <= kept && time !== end) return false;
+    kept = share;
+    return true;
+  };
+}
+
+/** The length of equal steps, if the keys of `time` ask for them. */
+export function equalStep({
+  end,
+  steps,
+  step,
+  maxStep,
+}: {
+  end: number;
+  steps?: number;
+  step?: number;
+  maxStep?: number;
+}): number | undefined {
+  if ([steps, step, maxStep].filter(Boolean).length > 1)
+    throw new SiltflowError("bad-value", "Give only one of steps, step and maxStep.", { key: "time" });
+  return steps ? end / steps : step;
+}

@@ -1,13 +1,7 @@
-import { SiltflowError } from "../../core/errors.js";
 import { reportProgress, type RunControl } from "../../core/progress.js";
 import { missingKey } from "../../core/schema.js";
 import { StepController, type StepPlan } from "../../solvers/step-controller.js";
-import {
-  checkedOutputTimes,
-  requireFewSteps,
-  requireRoomForSnapshots,
-  usualSnapshots,
-} from "../../volumes/output-times.js";
+import { checkedOutputTimes, equalStep, requireFewSteps, snapshotRule } from "../../volumes/output-times.js";
 import type { DarcySettings } from "./options.js";
 import { bySideName, type DarcyProblem, meanPressure, resultOf } from "./problem.js";
 import type { DarcyResult, DarcyStep } from "./result.js";
@@ -19,9 +13,7 @@ const LEAST_CHOSEN_STEPS = 50;
 
 function planSteps({ end, steps, step, maxStep, scheme }: TimeSettings, stops: number[]): StepPlan {
   const checkedStops = checkedOutputTimes(stops, end);
-  if ([steps, step, maxStep].filter(Boolean).length > 1)
-    throw new SiltflowError("bad-value", "Give only one of steps, step and maxStep.", { key: "time" });
-  const fixed = steps ? end / steps : step;
+  const fixed = equalStep({ end, steps, step, maxStep });
   if (!fixed && scheme !== "sdirk2")
     throw missingKey(
       "time.steps",
@@ -34,24 +26,6 @@ function planSteps({ end, steps, step, maxStep, scheme }: TimeSettings, stops: n
     stops: checkedStops,
     step: length,
     adaptive: !fixed,
-  };
-}
-
-/** Decides which steps' fields are kept: those at the user's times, or else the first after each equal share of the run. */
-function snapshotRule(
-  { end }: TimeSettings,
-  times: number[] | undefined,
-  cells: number,
-): (time: number) => boolean {
-  requireRoomForSnapshots(times, cells);
-  if (times) return (time) => time === end || times.includes(time);
-  const shares = usualSnapshots(cells);
-  let kept = -1;
-  return (time) => {
-    const share = Math.floor((shares * time) / end + 1e-9);
-    if (share <= kept && time !== end) return false;
-    kept = share;
-    return true;
   };
 }
 
@@ -68,7 +42,7 @@ export function* runTransient(
   const controller = new StepController(planSteps(timing, output.times ?? []));
   const problem = problemOf(settings);
   const sides = problem.boundaryFlow();
-  const isSnapshot = snapshotRule(timing, output.times, problem.grid.cellCount);
+  const isSnapshot = snapshotRule(timing.end, output.times, problem.grid.cellCount);
   const report = (): void => reportProgress(control, "Stepping in time", controller.time / timing.end);
   const stepper = new Stepper(problem, timing.scheme, report);
 

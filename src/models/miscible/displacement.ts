@@ -3,16 +3,17 @@ import { SiltflowError } from "../../core/errors.js";
 import { formatNumber } from "../../core/text.js";
 import { byAxis } from "../../mesh/grid.js";
 import type { TimeStep } from "../../solvers/step-controller.js";
+import { timelineOf } from "../../volumes/changes.js";
 import { ExtrapolatedFlow } from "./carrier.js";
 import { MixtureFlow } from "./flow.js";
 import { Inlets } from "./inlets.js";
-import { jumpsOf } from "./jumps.js";
 import type { MiscibleSettings } from "./options.js";
 import { Pace } from "./pace.js";
 import { Reservoir } from "./reservoir.js";
 import type { MiscibleFields, MixtureFields } from "./result.js";
 import type { Scheme } from "./schemes/scheme.js";
 import { checkSubstances, cutsOwnSteps, initialOf, schemeOf, supplyOf } from "./substances.js";
+import { checkWindows } from "./window.js";
 
 /** The injected fluid or a component, with all that carries it. */
 export interface Carried {
@@ -50,6 +51,7 @@ export class Displacement {
     private readonly report: () => void,
   ) {
     checkSubstances(settings);
+    checkWindows(settings);
     const reservoir = (this.reservoir = new Reservoir(settings));
     const { space, refinement, rock } = reservoir;
     const means = refinement.meanUp(initialOf(reservoir, settings).at(0), space.f64(rock.cells.count));
@@ -64,7 +66,11 @@ export class Displacement {
       this.#carry(space.f64(means.length), { index, solvent: this.solvent.scheme.concentration }),
     );
     const schedules = [...this.flow.schedules, ...this.all.flatMap(({ inlets }) => inlets.schedules)];
-    this.pace = new Pace(settings, reservoir.cells.count, jumpsOf(settings, schedules));
+    const { wells, boundary, sources, components, time } = settings;
+    // The share that a component can enter is a formula of c, and not of the time.
+    const written = [wells, boundary, sources, components.map(({ accessible: _, ...rest }) => rest)];
+    const { jumps } = timelineOf(space, schedules, written, time.end);
+    this.pace = new Pace(settings, reservoir.cells.count, jumps);
   }
 
   get all(): Carried[] {
@@ -75,7 +81,7 @@ export class Displacement {
   solveFlow(): void {
     if (this.#solvedAt === this.time) return;
     const afterJump = this.pace.afterJump(this.time);
-    const isFresh = this.time === 0 || afterJump !== undefined;
+    const isFresh = afterJump !== undefined;
     this.flow.solve(afterJump ?? this.time, this.report);
     this.carrier.record((this.#solvedAt = this.time), isFresh);
     // With no step to go by, the front is taken to be in the fastest cell.

@@ -6,7 +6,7 @@ import type { Side, SideName } from "../../mesh/grid.js";
 import { Lattice } from "../../volumes/lattice.js";
 import type { Feed } from "../../volumes/solute/rates.js";
 import type { ExtrapolatedFlow } from "./carrier.js";
-import { isWithin, type Window } from "./jumps.js";
+import { isWithin, type Window } from "./window.js";
 import type { MiscibleSettings } from "./options.js";
 import type { Reservoir } from "./reservoir.js";
 import { boreConcentration, type Wells } from "./wells.js";

@@ -3,27 +3,12 @@ import { SiltflowError } from "../../core/errors.js";
 import type { FieldFormula, Measures, Quantity } from "../../core/measures.js";
 import { type Kind, kinds } from "../../core/quantities.js";
 import { isMap, leaf, parseOptions, section } from "../../core/schema.js";
-import { domainSchema } from "../../mesh/domain.js";
-import { Grid } from "../../mesh/grid.js";
-import { meshDomainSchema } from "../../mesh/mesh-options.js";
+import { gridOnlySchema } from "../../mesh/grid-only.js";
 import { forceKeys, inertiaKeys, sideKeys } from "../../volumes/flow/options.js";
 import { solverSchema } from "../../volumes/pressure-equation.js";
 import { rockKeys } from "../../volumes/rock.js";
+import { dispersionSchema } from "../../volumes/solute/properties.js";
 import { wellKeys } from "../../volumes/wells.js";
-
-/** A grid's keys. A mesh, or a key that only a mesh has, is refused as such. */
-function gridSchema(measures: Measures): ReturnType<typeof domainSchema> {
-  const grid = domainSchema(measures);
-  const refuseMesh = (domain: unknown, context: z.RefinementCtx): unknown => {
-    const fits = (schema: z.ZodType): boolean => schema.safeParse(domain, { jitless: true }).success;
-    if (domain instanceof Grid || fits(grid) || !fits(meshDomainSchema(measures))) return domain;
-    const hint = "Give a box, and cut its shape with rock.active.";
-    const error = new SiltflowError("unsupported", "The miscible model needs a grid, not a mesh.", { hint });
-    context.addIssue({ code: "custom", params: { error } });
-    return domain;
-  };
-  return z.preprocess(refuseMesh, grid) as unknown as typeof grid;
-}
 
 function windowKeys(measures: Measures, subject: string) {
   return {
@@ -61,19 +46,6 @@ function fluidsSchema(measures: Measures) {
       .optional()
       .describe("Instead of each fluid's own, which mix by volume: that of the mixture."),
   });
-}
-
-function dispersionSchema(measures: Measures) {
-  const length = measures.field(kinds.length).optional();
-  return section({
-    longitudinal: length.describe("The dispersivity along the flow."),
-    transverse: length.describe("Across it. A tenth of that unless given."),
-    vertical: length.describe("Across it in planes that hold the z axis. As `transverse` unless given."),
-    diffusion: measures
-      .field(kinds.diffusivity)
-      .optional()
-      .describe("The coefficient of diffusion in the pores, tortuosity included."),
-  }).prefault({});
 }
 
 function componentSchema(measures: Measures) {
@@ -188,7 +160,7 @@ export function miscibleSchema(measures: Measures) {
       ),
   });
   return section({
-    domain: gridSchema(measures),
+    domain: gridOnlySchema(measures),
     fluids: fluidsSchema(measures),
     rock: section({
       ...rockKeys(measures),

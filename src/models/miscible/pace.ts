@@ -3,7 +3,7 @@ import { SiltflowError } from "../../core/errors.js";
 import { evenlySpaced } from "../../core/interpolate.js";
 import { formatCount, formatNumber } from "../../core/text.js";
 import { StepController, type TimeStep } from "../../solvers/step-controller.js";
-import { checkedOutputTimes, requireRoomForSnapshots, usualSnapshots } from "../../volumes/output-times.js";
+import { checkedOutputTimes, equalStep, snapshotRule, usualSnapshots } from "../../volumes/output-times.js";
 import type { MiscibleSettings } from "./options.js";
 
 /** The curves of a run have at least this many points. */
@@ -13,16 +13,16 @@ const MOST_STEPS = 1e6;
 const MOST_GROWTH = 1.5;
 /** Times closer than this share of the run are the same time. */
 const SAME_TIME = 1e-9;
+/** At a jump itself, a formula such as t > 100 still has its old value. */
+const JUST_AFTER = 1e-14;
 
 export class Pace {
+  /** Whether the fields are kept at a time. Ask once after each step. */
+  readonly keepsFields: (time: number) => boolean;
   readonly #isChosen: boolean;
   readonly #end: number;
   readonly #longest: number;
   readonly #controller: StepController;
-  readonly #outputTimes: number[] | undefined;
-  /** Without those, the fields are kept after each of this many equal shares of the run. */
-  readonly #shares: number;
-  #keptShare = -1;
   #taken = 0;
   #usual = Infinity;
 
@@ -32,19 +32,16 @@ export class Pace {
     cells: number,
     private readonly jumps: readonly number[],
   ) {
-    if ([steps, step, maxStep].filter(Boolean).length > 1)
-      throw new SiltflowError("bad-value", "Give only one of steps, step and maxStep.", { key: "time" });
-    requireRoomForSnapshots(times, cells);
     this.#end = end;
-    this.#outputTimes = times && checkedOutputTimes(times, end);
-    this.#shares = usualSnapshots(cells);
-    const fixed = steps ? end / steps : step;
+    const outputTimes = times && checkedOutputTimes(times, end);
+    this.keepsFields = snapshotRule(end, outputTimes, cells);
+    const fixed = equalStep({ end, steps, step, maxStep });
     this.#isChosen = !fixed;
     this.#longest = fixed ?? maxStep ?? end / LEAST_CHOSEN_STEPS;
     if (end / this.#longest > MOST_STEPS) throw tooMany(`This would take more`, "time");
 
-    const stops = [0, end, ...(this.#outputTimes ?? [])];
-    for (const time of [...(times || fixed ? [] : evenlySpaced(0, end, this.#shares + 1)), ...jumps])
+    const stops = [0, end, ...(outputTimes ?? [])];
+    for (const time of [...(times || fixed ? [] : evenlySpaced(0, end, usualSnapshots(cells) + 1)), ...jumps])
       if (!stops.some((stop) => this.#isSame(stop, time))) stops.push(time);
     this.#controller = new StepController({ end, stops, step: this.#longest, adaptive: this.#isChosen });
   }
@@ -53,19 +50,10 @@ export class Pace {
     return this.#controller.done;
   }
 
-  /** Whether the fields are kept at this time. Ask once after each step. */
-  keepsFields(time: number): boolean {
-    if (this.#outputTimes) return this.done || this.#outputTimes.includes(time);
-    const share = Math.floor((this.#shares * time) / this.#end + SAME_TIME);
-    const isNew = share > this.#keptShare;
-    this.#keptShare = share;
-    return isNew;
-  }
-
-  /** If the data jump at that time, a moment when they have done so. */
+  /** If the run starts or the data jump at that time, a moment when they have done so. */
   afterJump(time: number): number | undefined {
-    const near = this.jumps.filter((jump) => this.#isSame(time, jump));
-    return near.length > 0 ? Math.max(...near) : undefined;
+    const near = [0, ...this.jumps].filter((jump) => this.#isSame(time, jump));
+    return near.length > 0 ? Math.max(...near) + JUST_AFTER * this.#end : undefined;
   }
 
   /** `allowed` is the longest step that the fluids' movement allows, in s. */

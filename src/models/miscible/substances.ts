@@ -4,8 +4,9 @@ import { SiltflowError } from "../../core/errors.js";
 import type { ResolvedField } from "../../core/measures.js";
 import { kinds } from "../../core/quantities.js";
 import { missingKey, requireKnownKeys } from "../../core/schema.js";
-import { formatNumber, quote } from "../../core/text.js";
+import { quote } from "../../core/text.js";
 import type { Coefficient } from "../../mesh/coefficient.js";
+import { dispersivitiesOf, retardingSorbent } from "../../volumes/solute/properties.js";
 import type { Inlet, Inlets, Supply } from "./inlets.js";
 import { Law } from "./mixture.js";
 import type { MiscibleSettings } from "./options.js";
@@ -16,8 +17,6 @@ import type { Scheme, Substance } from "./schemes/scheme.js";
 import { UpwindScheme } from "./schemes/upwind.js";
 
 type Component = MiscibleSettings["components"][number];
-
-const USUAL_TRANSVERSE_SHARE = 0.1;
 
 const bad = (key: string, reason: string, hint?: string): SiltflowError =>
   new SiltflowError("bad-value", reason, { key, hint });
@@ -85,24 +84,22 @@ function dispersionOf(
   settings: MiscibleSettings,
   index?: number,
 ): Pick<Substance, "dispersion" | "diffusionAt"> {
-  const { space, cells, barriers } = reservoir;
-  const sample = (name: keyof MiscibleSettings["dispersion"]): Coefficient | undefined => {
-    const own = index === undefined ? undefined : settings.components[index].dispersion[name];
-    const field = own ?? settings.dispersion[name];
-    if (field === undefined) return undefined;
-    const key = `${own === undefined ? "" : `components.${index}.`}dispersion.${name}`;
-    if (name === "vertical" && !cells.axisNames.includes("z"))
-      throw bad(key, "The domain has no z axis.", "In a vertical section, give it as transverse.");
+  type Name = keyof MiscibleSettings["dispersion"];
+  const own = index === undefined ? {} : settings.components[index].dispersion;
+  const keyOf = (name: Name): string =>
+    `${own[name] === undefined ? "" : `components.${index}.`}dispersion.${name}`;
+  const sample = (name: Name): Coefficient | undefined => {
+    const field = own[name] ?? settings.dispersion[name];
     const kind = name === "diffusion" ? kinds.diffusivity : kinds.length;
-    return reservoir.sample(field, { key, kind, range: "nonNegative" });
+    return field === undefined
+      ? undefined
+      : reservoir.sample(field, { key: keyOf(name), kind, range: "nonNegative" });
   };
-  const [diffusion, longitudinal] = [sample("diffusion"), sample("longitudinal")?.constant()];
-  let transverse = sample("transverse")?.constant();
-  if (longitudinal && !transverse) {
-    transverse = space.f64(cells.count);
-    space.kernels.scale(cells.count, USUAL_TRANSVERSE_SHARE, longitudinal, transverse);
-  }
-  const dispersion = { longitudinal, transverse, vertical: sample("vertical")?.constant(), barriers };
+  const diffusion = sample("diffusion");
+  const dispersion = {
+    ...dispersivitiesOf(reservoir.cells, (name) => sample(name)?.constant(), keyOf),
+    barriers: reservoir.barriers,
+  };
   if (settings.scheme === "limited")
     return { dispersion: { ...dispersion, diffusion: diffusion?.constant() } };
   return { dispersion, diffusionAt: diffusion && ((time) => diffusion.at(time)) };
@@ -116,19 +113,9 @@ function sorbentOf(
   key: string,
 ): F64s {
   const { space, poreVolume, cells, rock, refinement } = reservoir;
-  const { firstOutsideWhere, multiply, scaleAndShift } = space.kernels;
-  const [n, sorbent] = [cells.count, space.f64(cells.count)];
   if (retardation !== undefined && distribution === undefined) {
     const given = reservoir.sample(retardation, { key: `${key}.retardation`, kind: kinds.number }).constant();
-    const cell = firstOutsideWhere(n, given, 1, Infinity, poreVolume.fine);
-    if (cell >= 0)
-      throw bad(
-        `${key}.retardation`,
-        `This is ${formatNumber(given.view()[cell])} ${cells.describe(cell)}, but must be 1 or more.`,
-      );
-    scaleAndShift(n, 1, given, -1, sorbent);
-    multiply(n, sorbent, poreVolume.fine, sorbent);
-    return sorbent;
+    return retardingSorbent(cells, given, poreVolume.fine, `${key}.retardation`);
   }
   if (distribution === undefined || retardation !== undefined)
     throw bad(key, "Give exactly one of retardation and distribution.");
@@ -136,7 +123,7 @@ function sorbentOf(
     throw missingKey("rock.bulkDensity", "Sorption needs it, unless the retardation is given.");
   const net = space.f64(rock.volume.length).write(rock.volume.view());
   rock.applyNetToGross(0, net);
-  refinement.shareDown(net, sorbent);
+  const sorbent = refinement.shareDown(net, space.f64(cells.count));
   const factors = [
     reservoir.sample(distribution, {
       key: `${key}.distribution`,
@@ -145,7 +132,7 @@ function sorbentOf(
     }),
     reservoir.sample(bulkDensity, { key: "rock.bulkDensity", kind: kinds.density, range: "nonNegative" }),
   ];
-  for (const factor of factors) multiply(n, sorbent, factor.constant(), sorbent);
+  for (const factor of factors) space.kernels.multiply(cells.count, sorbent, factor.constant(), sorbent);
   return sorbent;
 }
 

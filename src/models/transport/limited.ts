@@ -5,7 +5,7 @@ import { byAxis, type Grid, type Side } from "../../mesh/grid.js";
 import { cellPecletOf } from "../../volumes/solute/peclet.js";
 import { Solute, soluteBytesPerCell } from "../../volumes/solute/solute.js";
 import type { Amounts } from "./amounts.js";
-import { timelineOf } from "./changes.js";
+import { timelineOf } from "../../volumes/changes.js";
 import { checkSources, Feeder } from "./feed.js";
 import { Carrier } from "./flow/carrier.js";
 import { timesOfFlight, traceStreamlines } from "./flow/paths.js";

@@ -4,16 +4,15 @@ import { SiltflowError } from "../../core/errors.js";
 import type { ResolvedField } from "../../core/measures.js";
 import { type Kind, kinds } from "../../core/quantities.js";
 import { missingKey } from "../../core/schema.js";
-import { formatNumber } from "../../core/text.js";
 import { Coefficient, type Meaning } from "../../mesh/coefficient.js";
 import type { DispersionProperties } from "../../volumes/solute/dispersion.js";
 import type { Sorption } from "../../volumes/solute/holding.js";
+import { dispersivitiesOf, retardingSorbent } from "../../volumes/solute/properties.js";
 import type { SoluteProperties } from "../../volumes/solute/rates.js";
 import type { Amounts } from "./amounts.js";
 import type { Carrier } from "./flow/carrier.js";
 import { keysOf, refuseGiven, type TransportSettings } from "./options.js";
 
-const USUAL_TRANSVERSE_SHARE = 0.1;
 const SORPTION = "solute.sorption";
 
 /** The keys that each isotherm takes. */
@@ -58,19 +57,10 @@ export class SoluteMedium {
 
   #dispersion(): DispersionProperties {
     const { geometry, rock } = this.carrier;
-    const [longitudinal, transverse, vertical] = (["longitudinal", "transverse", "vertical"] as const).map(
-      (name) => this.#sample(this.settings.dispersion[name], `dispersion.${name}`, kinds.length),
-    );
-    if (!geometry.grid.axisNames.includes("z"))
-      refuseGiven(
-        { "dispersion.vertical": vertical },
-        "The domain has no z axis.",
-        "In a vertical section, give it as transverse.",
-      );
     return {
-      longitudinal,
-      transverse: transverse ?? (longitudinal && this.#scaled(USUAL_TRANSVERSE_SHARE, longitudinal)),
-      vertical,
+      ...dispersivitiesOf(rock.cells, (name) =>
+        this.#sample(this.settings.dispersion[name], `dispersion.${name}`, kinds.length),
+      ),
       diffusion: this.#sample(this.settings.dispersion.diffusion, "dispersion.diffusion", kinds.diffusivity),
       barriers: geometry.faces.map((faces) => rock.faceMultipliers(geometry.space, faces)),
     };
@@ -113,7 +103,9 @@ export class SoluteMedium {
     );
     if (retardation !== undefined) {
       refuseGiven(keysOf(SORPTION, sorption, "distribution"), "The retardation already includes this.");
-      return { sorbent: this.#retarding(retardation) };
+      const key = `${SORPTION}.retardation`;
+      const factors = this.#sample(retardation, key, kinds.number, "finite") as F64s;
+      return { sorbent: retardingSorbent(this.carrier.rock.cells, factors, this.carrier.poreVolume, key) };
     }
     const missing = own.find((key) => key !== "retardation" && sorption[key] === undefined);
     if (missing)
@@ -146,23 +138,6 @@ export class SoluteMedium {
     const out = this.#scaled(factor, perMass);
     for (const each of [density, rock.volume]) geometry.space.kernels.multiply(out.length, out, each, out);
     rock.applyNetToGross(0, out);
-    return out;
-  }
-
-  #retarding(retardation: ResolvedField): F64s {
-    const { geometry, rock } = this.carrier;
-    const { firstOutsideWhere, multiply, scaleAndShift } = geometry.space.kernels;
-    const key = `${SORPTION}.retardation`;
-    const out = this.#scaled(1, this.#sample(retardation, key, kinds.number, "finite") as F64s);
-    const cell = firstOutsideWhere(out.length, out, 1, Infinity, rock.active);
-    if (cell >= 0)
-      throw new SiltflowError(
-        "bad-value",
-        `This is ${formatNumber(out.view()[cell])} ${rock.cells.describe(cell)}, but must be 1 or more.`,
-        { key },
-      );
-    scaleAndShift(out.length, 1, out, -1, out);
-    multiply(out.length, out, this.carrier.poreVolume, out);
     return out;
   }
 }

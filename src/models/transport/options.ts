@@ -4,13 +4,12 @@ import { AXIS_NAMES, type ByAxis, type Measures } from "../../core/measures.js";
 import { kinds } from "../../core/quantities.js";
 import { isMap, leaf, parseOptions, requireKnownKeys, section } from "../../core/schema.js";
 import { quote } from "../../core/text.js";
-import { domainSchema } from "../../mesh/domain.js";
-import { Grid } from "../../mesh/grid.js";
+import { gridOnlySchema } from "../../mesh/grid-only.js";
 import type { Cells } from "../../mesh/mesh-domain.js";
-import { meshDomainSchema } from "../../mesh/mesh-options.js";
 import { forceKeys, inertiaKeys, sideKeys, sourceKeys } from "../../volumes/flow/options.js";
 import { solverSchema } from "../../volumes/pressure-equation.js";
 import { rockKeys } from "../../volumes/rock.js";
+import { dispersionSchema } from "../../volumes/solute/properties.js";
 import { amountField, amountValue } from "./amounts.js";
 
 /** What is read of a result of `darcy`. */
@@ -26,26 +25,6 @@ export type Law =
 
 /** A flux, or its two parts: one that never falls as c rises, and one that never rises. */
 export type FluxLaw = Law | { rising: Law; falling: Law };
-
-export const needsGrid = (key?: string): SiltflowError =>
-  new SiltflowError("unsupported", "The transport model needs a grid, not a mesh.", {
-    key,
-    hint: "Give a box or a radial domain, and cut its shape with rock.active.",
-  });
-
-/** A grid's keys. Those of a mesh are refused as such, not as unknown. */
-function gridSchema(measures: Measures): ReturnType<typeof domainSchema> {
-  const schema = domainSchema(measures);
-  const everyKey = meshDomainSchema(measures) as unknown as z.ZodPipe<z.ZodType, z.ZodObject>;
-  const meshKeys = Object.keys(everyKey.out.shape).filter((key) => !(key in schema.shape));
-  return z.preprocess((given, context) => {
-    // A grid's getters must not be taken for keys.
-    const domain = given instanceof Grid ? { ...given } : given;
-    const isMesh = isMap(domain) && [...meshKeys, "grid"].some((key) => domain[key] !== undefined);
-    if (isMesh) context.addIssue({ code: "custom", params: { error: needsGrid() } });
-    return domain;
-  }, schema) as unknown as typeof schema;
-}
 
 function readSolvedFlow(value: unknown): SolvedFlow {
   if (isMap(value) && value.model === "darcy" && isMap(value.fields)) return value as unknown as SolvedFlow;
@@ -86,7 +65,7 @@ function fluxSchema() {
 /** The keys that give the flow, whatever it carries. */
 export function carrierKeys(measures: Measures) {
   return {
-    domain: gridSchema(measures).optional(),
+    domain: gridOnlySchema(measures).optional(),
     velocity: measures
       .vectorField(kinds.velocity)
       .optional()
@@ -130,19 +109,6 @@ export function seedsSchema(measures: Measures) {
     { type: ["integer", "array"], title: "whole number, or list of points" },
     (value) => (Array.isArray(value) ? parseOptions(points, value) : parseOptions(count, value)),
   );
-}
-
-function dispersionSchema(measures: Measures) {
-  const length = measures.field(kinds.length).optional();
-  return section({
-    longitudinal: length.describe("The dispersivity along the flow."),
-    transverse: length.describe("Across it. A tenth of that unless given."),
-    vertical: length.describe("Across it in planes that hold the z axis. As `transverse` unless given."),
-    diffusion: measures
-      .field(kinds.diffusivity)
-      .optional()
-      .describe("The coefficient of diffusion in the pores, tortuosity included."),
-  }).prefault({});
 }
 
 function soluteSchema(measures: Measures) {

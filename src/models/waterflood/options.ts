@@ -2,7 +2,7 @@ import * as z from "zod";
 import type { Measures, Quantity } from "../../core/measures.js";
 import { type Kind, kinds } from "../../core/quantities.js";
 import { leaf, parseOptions, section } from "../../core/schema.js";
-import { domainSchema } from "../../mesh/domain.js";
+import { gridOnlySchema } from "../../mesh/grid-only.js";
 import { rockKeys } from "../../volumes/rock.js";
 import { wellKeys } from "../../volumes/wells.js";
 
@@ -178,7 +178,7 @@ export function waterfloodSchema(measures: Measures) {
         .optional()
         .describe("Keywords to pass over that would be refused."),
     }).optional(),
-    domain: domainSchema(measures).optional(),
+    domain: gridOnlySchema(measures).optional(),
     rock: section({
       ...rockKeys(measures),
       poreMultiplier: number.describe("A factor on the pore volume."),

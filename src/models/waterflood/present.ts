@@ -194,14 +194,14 @@ function curvePlots({ series }: WaterfloodResult, units: Units): LinePlot[] {
 
 function maps({ snapshots, fields, wellHeads, summary }: WaterfloodResult, units: Units): Figure[] {
   const markers = Object.keys(summary.wells).flatMap((name, index) =>
-    Object.hasOwn(wellHeads, name) ? { label: String(index + 1), at: wellHeads[name].slice(0, 2) } : [],
+    Object.hasOwn(wellHeads, name) ? { label: String(index + 1), at: wellHeads[name] } : [],
   );
   const map = (key: keyof FloodFields, label: string, unit: string): FieldPlot[] => {
     if (!fields[key]) return [];
     // The pressure at time 0 is before any flow, and may be far from all the rest.
     const shown = snapshots.filter(({ time }) => key !== "pressure" || time > 0 || snapshots.length === 1);
     const frames = shown.map(({ time, [key]: values }) => ({ time, values: values as Float64Array }));
-    return [{ kind: "field", title: label, scale: { label, unit }, frames, markers }];
+    return [{ kind: "field", title: label, scale: { label, unit }, frames, markers, marksPlan: true }];
   };
   return [
     ...map("waterSaturation", "Water saturation", ""),

@@ -1,16 +1,13 @@
 // When a waterflood steps, reports and keeps its fields.
-import { SiltflowError } from "../../core/errors.js";
 import { missingKey } from "../../core/schema.js";
-import { formatCount, formatNumber } from "../../core/text.js";
 import type { StepPlan } from "../../solvers/step-controller.js";
+import { checkedOutputTimes, equalStep, requireFewSteps } from "../../volumes/output-times.js";
 import type { WaterfloodSettings } from "./options.js";
-import { badEntry } from "./tables.js";
 
 const USUAL_REPORTS = 200;
 const LEAST_CHOSEN_STEPS = 100;
 /** Early steps need not be accurate on a scale finer than this share of the run, unless a report comes sooner. */
 const HORIZON = 0.02;
-const MOST_STEPS = 1e6;
 /** A step is taken again only if its error is this many times the tolerance. */
 const LENIENCY = 3;
 /** Times closer than this share of the run are the same. */
@@ -25,24 +22,11 @@ export interface Timeline {
   horizon: number;
 }
 
-function requireFewSteps(count: number, key: string): void {
-  if (count > MOST_STEPS)
-    throw new SiltflowError(
-      "too-large",
-      `This would take ${formatCount(Math.ceil(count), "step")}, and the limit is ${formatCount(MOST_STEPS, "step")}.`,
-      { key },
-    );
-}
-
 export function timelineOf({ time, output, schedule }: WaterfloodSettings): Timeline {
   const end = time.end ?? output.reports?.reduce((last, each) => Math.max(last, each), 0);
   if (!end) throw missingKey("time.end");
-  if ([time.steps, time.step, time.maxStep].filter(Boolean).length > 1)
-    throw badEntry("time", "Give only one of steps, step and maxStep.");
-  const late = output.times?.findIndex((each) => each < 0 || each > end * (1 + SAME_TIME)) ?? -1;
-  if (late >= 0)
-    throw badEntry(`output.times.${late}`, `This is outside the run, which ends at ${formatNumber(end)} s.`);
-  const fixed = time.steps ? end / time.steps : time.step;
+  checkedOutputTimes(output.times ?? [], end);
+  const fixed = equalStep({ ...time, end });
   const step = fixed ?? time.maxStep ?? end / LEAST_CHOSEN_STEPS;
   requireFewSteps(end / step, "time");
 

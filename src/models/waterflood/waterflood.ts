@@ -8,7 +8,7 @@ import { missingKey, parseOptions } from "../../core/schema.js";
 import { gridOf } from "../../mesh/domain.js";
 import { byAxis } from "../../mesh/grid.js";
 import { StepController, type TimeStep } from "../../solvers/step-controller.js";
-import { snapshotRule } from "../../solvers/snapshots.js";
+import { snapshotRule } from "../../volumes/output-times.js";
 import { Formation } from "./formation.js";
 import { Ledger } from "./ledger.js";
 import { type WaterfloodOptions, waterfloodSchema, type WaterfloodSettings } from "./options.js";

@@ -12,8 +12,9 @@ import { Sources } from "../../../volumes/flow/sources.js";
 import { Geometry } from "../../../volumes/geometry.js";
 import { locatorOf } from "../../../volumes/locate.js";
 import { Rock } from "../../../volumes/rock.js";
-import { Watched } from "../changes.js";
-import { type CarrierSettings, keysOf, needsGrid, refuseGiven, type SolvedFlow } from "../options.js";
+import { needsGrid } from "../../../mesh/grid-only.js";
+import { Watched } from "../../../volumes/changes.js";
+import { type CarrierSettings, keysOf, refuseGiven, type SolvedFlow } from "../options.js";
 import { dropNoise, GivenFlow, largestOf } from "./given.js";
 
 /** An imbalance below this share of the largest flux is what a pressure solve leaves, not a source. */

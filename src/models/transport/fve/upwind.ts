@@ -8,7 +8,7 @@ import { formatNumber } from "../../../core/text.js";
 import type { Grid } from "../../../mesh/grid.js";
 import { locatorOf } from "../../../volumes/locate.js";
 import type { Amounts } from "../amounts.js";
-import { timelineOf } from "../changes.js";
+import { timelineOf } from "../../../volumes/changes.js";
 import { type FedSide, fedSides } from "../feed.js";
 import { domainGrid } from "../flow/carrier.js";
 import type { TransportSettings } from "../options.js";

@@ -1,12 +1,12 @@
 // How the user's data change in time. A step must end where they jump, or a pulse would bring the wrong mass.
-import type { F64s, Workspace } from "../../../bindings/workspace.js";
-import { compileFormula } from "../../core/formula/compile.js";
-import { type Expression, fold } from "../../core/formula/expression.js";
-import { parseFormula } from "../../core/formula/parse.js";
-import { evenlySpaced } from "../../core/interpolate.js";
-import { AXIS_NAMES } from "../../core/measures.js";
-import { isMap } from "../../core/schema.js";
-import type { Coefficient } from "../../mesh/coefficient.js";
+import type { F64s, Workspace } from "../../bindings/workspace.js";
+import { compileFormula } from "../core/formula/compile.js";
+import { type Expression, fold } from "../core/formula/expression.js";
+import { parseFormula } from "../core/formula/parse.js";
+import { evenlySpaced } from "../core/interpolate.js";
+import { AXIS_NAMES } from "../core/measures.js";
+import { isMap } from "../core/schema.js";
+import type { Coefficient } from "../mesh/coefficient.js";
 
 /** The run is scanned in this many intervals, and in fewer for a field of many values. */
 const [LEAST_INTERVALS, MOST_INTERVALS] = [100, 2000];
