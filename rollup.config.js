@@ -1,4 +1,4 @@
-import { chmodSync, copyFileSync } from "node:fs";
+import { chmodSync, copyFileSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { nodeResolve } from "@rollup/plugin-node-resolve";
 import typescript from "@rollup/plugin-typescript";
 import { dts } from "rollup-plugin-dts";
@@ -7,9 +7,14 @@ const libraries = { index: "src/index.ts", node: "src/node/index.ts", verify: "s
 // Dependencies stay imports, and so does #wasm, which each runtime resolves in its own way.
 const isPackage = (id) => /^[#@a-z]/.test(id) && !id.startsWith("src/");
 
+function licenceOf(folder) {
+  const file = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));
+  return `${JSON.parse(readFileSync(`${folder}/package.json`, "utf8")).name}, in cli.js:\n\n${readFileSync(`${folder}/${file}`, "utf8")}`;
+}
+
 export default [
   {
-    input: { ...libraries, cli: "src/node/cli.ts" },
+    input: { ...libraries, "src/node/cli": "src/node/cli.ts" },
     // Deno would pick yaml's Node build, which needs permission to read the environment, so its portable build is copied in.
     external: (id) => isPackage(id) && id !== "yaml",
     // One file a module, so that a user's bundler can leave out the models that they do not import.
@@ -18,7 +23,6 @@ export default [
       preserveModules: true,
       // npm leaves any folder named node_modules out of a package.
       entryFileNames: ({ name }) => `${name.replace("node_modules", "vendor")}.js`,
-      banner: ({ name }) => (name === "cli" ? "#!/usr/bin/env node" : ""),
     },
     plugins: [
       nodeResolve(),
@@ -26,8 +30,26 @@ export default [
       {
         name: "finish",
         writeBundle() {
-          chmodSync("dist/cli.js", 0o755);
           copyFileSync("node_modules/yaml/LICENSE", "dist/vendor/yaml/LICENSE");
+        },
+      },
+    ],
+  },
+  {
+    // Finding and loading a thousand modules took longer than most runs, so the command is one file.
+    input: "dist/src/node/cli.js",
+    external: (id) => /^(node:|#wasm$|commander$|cli-progress$|@assemblyscript)/.test(id),
+    output: { file: "dist/cli.js", banner: "#!/usr/bin/env node" },
+    plugins: [
+      nodeResolve(),
+      {
+        name: "finish",
+        writeBundle(_, { "cli.js": { moduleIds } }) {
+          chmodSync("dist/cli.js", 0o755);
+          const folders = new Set(
+            moduleIds.flatMap((id) => /.*node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/.exec(id)?.[0] ?? []),
+          );
+          writeFileSync("dist/vendor/LICENSES", [...folders].map(licenceOf).join("\n\n"));
         },
       },
     ],

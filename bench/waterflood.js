@@ -1,4 +1,4 @@
-// Waterfloods from decks, beside OPM Flow.
+// The Egg model beside OPM Flow, and the whole of SPE10 model 2.
 import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
@@ -19,31 +19,24 @@ export function waterflood() {
     console.error(
       "There is no flow, so nothing is compared with it. On Debian: sudo apt-get install libopm-simulators-bin\n",
     );
-  for (const name of ["Egg", "SPE10 layer 85"]) {
-    const { deck, reference, volume, tolerance } = FLOODS[name];
-    const path = dataPath(`reservoir/${deck}`);
-    const best = bestOf(
-      {
-        ...(hasFlow && {
-          flow: () => measureProgram("flow", path, `--output-dir=${join(build, "flow")}`, ...FLOW_FLAGS),
-        }),
-        siltflow: () => measureCommand("run", path),
-      },
-      3,
-    );
-    const { oilProduced } = readReference(dataPath(`reservoir/${reference}`), volume);
-    report(best, [
-      ...(hasFlow
-        ? [[`${name}: whole command, over Flow's`, best.siltflow.seconds / best.flow.seconds, 1 / 8]]
-        : []),
-      ["peak GB", best.siltflow.bytes / 1e9, 0.3],
-      [
-        "oil produced, largest relative difference",
-        largestShare(lastResult().series.oilProduced, oilProduced),
-        tolerance,
-      ],
-    ]);
-  }
+  const { deck, reference, volume, tolerance } = FLOODS.Egg;
+  const path = dataPath(`reservoir/${deck}`);
+  const best = bestOf({
+    ...(hasFlow && {
+      flow: () => measureProgram("flow", path, `--output-dir=${join(build, "flow")}`, ...FLOW_FLAGS),
+    }),
+    siltflow: () => measureCommand("run", path),
+  });
+  const { oilProduced } = readReference(dataPath(`reservoir/${reference}`), volume);
+  report(best, [
+    ...(hasFlow ? [["whole command, over Flow's", best.siltflow.seconds / best.flow.seconds, 1 / 8]] : []),
+    ["peak GB", best.siltflow.bytes / 1e9, 0.3],
+    [
+      "oil produced, largest relative difference",
+      largestShare(lastResult().series.oilProduced, oilProduced),
+      tolerance,
+    ],
+  ]);
 }
 
 export function spe10() {

@@ -40,14 +40,22 @@ const models = caseJsonSchema().allOf.map(({ then }) => ({
   name: then.properties.model.const,
   rows: rowsOf(then),
 }));
-const rowsByOwners = new Map();
-const owned = [...new Set(models.flatMap(({ rows }) => rows))].map((row) => ({
-  row,
-  owners: models.filter(({ rows }) => rows.includes(row)).map(({ name }) => name),
-}));
-for (const { row, owners } of owned) {
-  const title = owners.length === models.length ? "Every model" : owners.join(" and ");
-  rowsByOwners.set(title, [...(rowsByOwners.get(title) ?? []), row]);
+const isCommon = (row) => models.every(({ rows }) => rows.includes(row));
+const sections = new Map([["Every model", models[0].rows.filter(isCommon)]]);
+/** The first model to have each section of keys, by that section's rows. */
+const firstWith = new Map();
+for (const { name, rows } of models) {
+  const byKey = new Map();
+  for (const row of rows.filter((each) => !isCommon(each))) {
+    const [key] = /\w+/.exec(row);
+    byKey.set(key, [...(byKey.get(key) ?? []), row]);
+  }
+  const own = [...byKey].flatMap(([key, all]) => {
+    const earlier = all.length > 1 && firstWith.get(all.join());
+    if (!earlier) firstWith.set(all.join(), name);
+    return earlier ? `| \`${key}\` | | | As in [${earlier}](#${earlier}). |` : all;
+  });
+  sections.set(name, own);
 }
 const table = (title, rows) =>
   `## ${title}\n\n| key | value | default | meaning |\n|---|---|---|---|\n${rows.join("\n")}\n`;
@@ -55,7 +63,7 @@ const text = await format(
   [
     "# Keys\n\nThe keys of [case files](cases.md), which are also the options of the models' functions. A key marked required",
     "is needed whenever its section is given. `npm run docs` writes this page from the schemas.\n",
-    ...[...rowsByOwners].map(([title, rows]) => table(title, rows)),
+    ...[...sections].map(([title, rows]) => table(title, rows)),
   ].join("\n"),
   { parser: "markdown" },
 );

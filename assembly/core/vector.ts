@@ -148,3 +148,22 @@ export function squareRoots(n: i32, x: F64s): void {
   for (let i = 0; i + 1 < n; i += 2) x.setPair(i, f64x2.sqrt(x.pair(i)));
   if (n & 1) x[n - 1] = sqrt(x[n - 1]);
 }
+
+/** The largest of sign x, among the entries where the mask is not 0. */
+export function largestWhere(n: i32, sign: f64, x: F64s, mask: F64s): f64 {
+  const none = both(-Infinity);
+  let largest = n & 1 && mask[n - 1] != 0 ? both(sign * x[n - 1]) : none;
+  for (let i = 0; i + 1 < n; i += 2)
+    largest = f64x2.pmax(
+      largest,
+      v128.bitselect(mul(both(sign), x.pair(i)), none, f64x2.ne(mask.pair(i), both(0))),
+    );
+  return maxLane(largest);
+}
+
+/** Brings every entry within [lowest, highest]. */
+export function clampBetween(n: i32, lowest: f64, highest: f64, x: F64s): void {
+  for (let i = 0; i + 1 < n; i += 2)
+    x.setPair(i, f64x2.pmin(f64x2.pmax(x.pair(i), both(lowest)), both(highest)));
+  if (n & 1) x[n - 1] = min(max(x[n - 1], lowest), highest);
+}

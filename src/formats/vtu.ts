@@ -26,6 +26,8 @@ const CORNERS = [
 ];
 /** Tuples encoded at a time, so that no whole array is ever built. A multiple of 3 needs no padding between them. */
 const BATCH = 3 * 4096;
+/** The points and cells are most of a file and the same at every time, so they are encoded once if that takes under 10 MB or so. */
+const MOST_KEPT_CELLS = 100_000;
 
 interface ArraySpec {
   name: string;
@@ -113,15 +115,14 @@ function meshLayout({ dimension, nodes, cells, nodeCount }: Mesh): Layout {
   };
 }
 
-/** The active cells with their fields, in SI. A radial grid is written as its r-z section. */
-export function* writeVtu(grid: Cells, active: Uint8Array, fields: FieldFrame["fields"]): Generator<Chunk> {
+/** The start of a file, up to its fields. */
+function* writeCells(grid: Cells, cells: Int32Array): Generator<Chunk> {
   const { points, corners, cellType, putPoint, putCell } =
     grid instanceof Mesh
       ? meshLayout(grid)
       : grid instanceof Grid
         ? gridLayout(grid)
         : gridLayout(grid.grid, grid.plan);
-  const cells = activeCells(active);
   const perCell = { tuples: cells.length, width: 1 };
 
   yield `<?xml version="1.0"?>\n<VTKFile type="UnstructuredGrid" version="0.1" byte_order="LittleEndian">\n<UnstructuredGrid>\n`;
@@ -150,6 +151,9 @@ export function* writeVtu(grid: Cells, active: Uint8Array, fields: FieldFrame["f
   });
   yield* dataArray({ ...perCell, name: "types", type: "UInt8", put: (_, out, at) => (out[at] = cellType) });
   yield "</Cells>\n<CellData>\n";
+}
+
+function* writeFields(cells: Int32Array, fields: FieldFrame["fields"]): Generator<Chunk> {
   for (const [name, field] of Object.entries(fields)) {
     const isVector = Array.isArray(field);
     const components = isVector ? field : [field];
@@ -165,6 +169,21 @@ export function* writeVtu(grid: Cells, active: Uint8Array, fields: FieldFrame["f
     });
   }
   yield "</CellData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
+}
+
+/** Writes files of the active cells with their fields, in SI. A radial grid is written as its r-z section. */
+export function vtuWriter(
+  grid: Cells,
+  active: Uint8Array,
+): (fields: FieldFrame["fields"]) => Generator<Chunk> {
+  const cells = activeCells(active);
+  let kept: Chunk[] | undefined;
+  return function* (fields) {
+    if (cells.length <= MOST_KEPT_CELLS)
+      kept ??= Array.from(writeCells(grid, cells), (chunk) => chunk.slice());
+    yield* kept ?? writeCells(grid, cells);
+    yield* writeFields(cells, fields);
+  };
 }
 
 /** ParaView's index of a series of files, with their times in s. */

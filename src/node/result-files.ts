@@ -2,7 +2,7 @@ import { type ModelResult, present } from "../cases/models.js";
 import type { Presentation } from "../core/presentation.js";
 import { resultRecord } from "../core/result.js";
 import { writeCsv } from "../formats/csv.js";
-import { writePvd, writeVtu } from "../formats/vtu.js";
+import { vtuWriter, writePvd } from "../formats/vtu.js";
 import type { Cells } from "../mesh/mesh-domain.js";
 import { renderPage } from "../report/page.js";
 import { type OutputFiles, writeFolder } from "./output-folder.js";
@@ -27,9 +27,10 @@ export function resultFiles(
   for (const [name, bytes] of Object.entries(presentation.attachments ?? {}))
     files.set(name, () => [bytes()]);
   const { cells } = presentation;
+  const writeVtu = cells && vtuWriter(cells.grid, cells.active);
   const series = (cells?.frames ?? []).flatMap(({ time, fields }, index) => {
     const file = time === undefined ? "fields.vtu" : `fields-${String(index).padStart(4, "0")}.vtu`;
-    if (cells) files.set(file, () => writeVtu(cells.grid, cells.active, fields));
+    if (writeVtu) files.set(file, () => writeVtu(fields));
     return time === undefined ? [] : { time, file };
   });
   if (series.length > 0) files.set("fields.pvd", () => [writePvd(series)]);

@@ -17,6 +17,10 @@ export const RAMPS = {
 };
 type Ramp = keyof typeof RAMPS;
 
+/** Made once, since a report draws them for every view and time. */
+const palettes: Partial<Record<Ramp, number[][]>> = {};
+const bars: Partial<Record<Ramp, string>> = {};
+
 /** Of "#rrggbb" or "rgb(r, g, b)". */
 function channelsOf(colour: string): number[] {
   return colour[0] === "#"
@@ -31,13 +35,19 @@ export function shadesOf(values: Float64Array, colour: Axis): Uint8Array {
   );
 }
 
+function encode(width: number, shades: Uint8Array, ramp: Ramp): string {
+  const palette = (palettes[ramp] ??= Array.from({ length: SHADES + 1 }, (_, index) =>
+    channelsOf(RAMPS[ramp](Math.max(0, index - 1) / (SHADES - 1))),
+  ));
+  return new TextDecoder().decode(encodeBase64(writePng(width, shades, palette)));
+}
+
+const place = (frame: Frame, data: string): Markup =>
+  markup`<image ${frame.box} preserveAspectRatio="none" style="image-rendering:pixelated" href="data:image/png;base64,${data}"/>`;
+
 /** Fills a frame with shades, row by row from the top. */
 export function image(frame: Frame, width: number, shades: Uint8Array, ramp: Ramp = "field"): Markup {
-  const palette = Array.from({ length: SHADES + 1 }, (_, index) =>
-    channelsOf(RAMPS[ramp](Math.max(0, index - 1) / (SHADES - 1))),
-  );
-  const data = new TextDecoder().decode(encodeBase64(writePng(width, shades, palette)));
-  return markup`<image ${frame.box} preserveAspectRatio="none" style="image-rendering:pixelated" href="data:image/png;base64,${data}"/>`;
+  return place(frame, encode(width, shades, ramp));
 }
 
 /** The room that a colour bar takes to the right of its frame. */
@@ -45,8 +55,12 @@ export function barMargin(colour: Axis): number {
   return BAR_GAP + BAR_WIDTH + marginFor(colour);
 }
 
-export function colourBar(frame: Frame, colour: Axis, ramp?: Ramp): Markup {
+export function colourBar(frame: Frame, colour: Axis, ramp: Ramp = "field"): Markup {
   const bar = new Frame(frame.right + BAR_GAP, frame.top, BAR_WIDTH, frame.height);
-  const shades = Uint8Array.from({ length: SHADES }, (_, row) => SHADES - row);
-  return markup`${image(bar, 1, shades, ramp)}${bar.outline()}${bar.verticalAxis(colour, 1)}`;
+  const data = (bars[ramp] ??= encode(
+    1,
+    Uint8Array.from({ length: SHADES }, (_, row) => SHADES - row),
+    ramp,
+  ));
+  return markup`${place(bar, data)}${bar.outline()}${bar.verticalAxis(colour, 1)}`;
 }

@@ -36,6 +36,9 @@ export class Cell {
   exchanges: i32;
   outlets: i32;
   poreVolume: f64;
+  /** B of each fluid. */
+  waterFactor: f64;
+  oilFactor: f64;
   /** Through outlets and wells, in m³ of reservoir. */
   mixedOutflow: f64;
   /** The amounts that it starts with or receives, but for exchanges. */
@@ -88,6 +91,12 @@ export function outletAt(position: i32): Outlet {
   return changetype<Outlet>(OUTLETS + position * offsetof<Outlet>());
 }
 
+/** max(0, x), which as an instruction must branch for NaN. */
+@inline
+export function positivePart(x: f64): f64 {
+  return (x + abs(x)) / 2;
+}
+
 /** Makes that cell the current one: sorts its faces, and adds up what flows in whatever its own state. */
 @inline
 export function gatherCell(reservoir: Reservoir, step: FloodStep, length: f64, index: i32): void {
@@ -113,22 +122,26 @@ export function gatherCell(reservoir: Reservoir, step: FloodStep, length: f64, i
       exchange.volume = volume;
       exchange.link = length * transmissibility;
       exchange.drive = outward * buoyancy + reservoir.capillaryPressure[neighbour];
-    } else if (volume > 0) {
-      const outlet = outletAt(outlets++);
-      outlet.neighbour = neighbour;
-      outlet.volume = volume;
-      mixedOutflow += volume;
-    } else {
-      const entering = -volume * reservoir.waterYield[neighbour];
-      water += entering;
-      oil -= volume * reservoir.oilYield[neighbour];
-      if (hasPolymer) polymer += entering * reservoir.polymer.carried[neighbour];
+      continue;
     }
+    // Which way a face flows cannot be foreseen, so both ways are worked out and nothing branches on it.
+    const outlet = outletAt(outlets);
+    outlet.neighbour = neighbour;
+    outlet.volume = volume;
+    outlets += <i32>(volume > 0);
+    const leaving = positivePart(volume);
+    mixedOutflow += leaving;
+    const entering = (leaving - volume) * reservoir.waterYield[neighbour];
+    water += entering;
+    oil += (leaving - volume) * reservoir.oilYield[neighbour];
+    if (hasPolymer) polymer += entering * reservoir.polymer.carried[neighbour];
   }
   cell.index = index;
   cell.exchanges = exchanges;
   cell.outlets = outlets;
   cell.poreVolume = reservoir.poreVolume[index];
+  cell.waterFactor = 1 / reservoir.waterShrinkage[index];
+  cell.oilFactor = 1 / reservoir.oilShrinkage[index];
   cell.mixedOutflow = mixedOutflow;
   cell.givenWater = water;
   cell.givenOil = oil;
@@ -175,7 +188,7 @@ export function balanceCell(reservoir: Reservoir, saturation: f64): void {
   const waterSlope = cell.waterFluidity * row.firstSlope;
   const oilSlope = reservoir.oilFluidity[index] * row.secondSlope;
   const water = cell.waterFluidity * row.first + along * waterSlope;
-  const oil = max(0, reservoir.oilFluidity[index] * row.second + along * oilSlope);
+  const oil = positivePart(reservoir.oilFluidity[index] * row.second + along * oilSlope);
   const perMobility = 1 / (water + oil);
   cell.waterMobility = water;
   cell.oilMobility = oil;
@@ -214,8 +227,8 @@ export function balanceCell(reservoir: Reservoir, saturation: f64): void {
       oilSupplySlope += exchange.waterSlope;
     }
   }
-  cell.waterSupply = waterSupply / reservoir.waterShrinkage[index];
-  cell.oilSupply = oilSupply / reservoir.oilShrinkage[index];
+  cell.waterSupply = waterSupply * cell.waterFactor;
+  cell.oilSupply = oilSupply * cell.oilFactor;
   cell.polymerSupply = polymerSupply;
   cell.waterOutflow = waterOutflow;
   cell.oilOutflow = oilOutflow;
@@ -225,8 +238,8 @@ export function balanceCell(reservoir: Reservoir, saturation: f64): void {
   const waterRoom = poreVolume * saturation + waterOutflow;
   const oilRoom = poreVolume * (1 - saturation) + oilOutflow;
   // What is left of an earlier step's tolerance can make a supply slightly negative.
-  const waterHad = max(0, cell.waterSupply);
-  const oilHad = max(0, cell.oilSupply);
+  const waterHad = positivePart(cell.waterSupply);
+  const oilHad = positivePart(cell.oilSupply);
   cell.room = waterRoom + oilRoom;
   cell.imbalance = waterRoom * oilHad - oilRoom * waterHad;
   cell.imbalanceSlope =
@@ -240,5 +253,5 @@ export function balanceCell(reservoir: Reservoir, saturation: f64): void {
 @inline
 export function fillOfCell(): f64 {
   const cell = current();
-  return max(0, cell.waterSupply + cell.oilSupply) / cell.room;
+  return positivePart(cell.waterSupply + cell.oilSupply) / cell.room;
 }

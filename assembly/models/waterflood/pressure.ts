@@ -52,15 +52,18 @@ export function floodFaceFluxes(
   const oilShrinkage = reservoir.oilShrinkage;
   const waterMobility = reservoir.waterMobility;
   const oilMobility = reservoir.oilMobility;
+  const head = reservoir.head;
+  const pressure = reservoir.pressure;
+  const capillaryPressure = reservoir.capillaryPressure;
   for (let after = stride, size = reservoir.size; after < size; after += 2) {
     const before = after - stride;
-    const climb = dropOnFace(reservoir.head, before, after);
+    const climb = dropOnFace(head, before, after);
     const waterWeight = mul(mul(both(waterDensity / 2), sumOnFace(waterShrinkage, before, after)), climb);
     const oilWeight = mul(mul(both(oilDensity / 2), sumOnFace(oilShrinkage, before, after)), climb);
     const lift = sub(oilWeight, waterWeight);
     buoyancy.setPair(after, lift);
-    const oilDrop = sub(dropOnFace(reservoir.pressure, before, after), oilWeight);
-    const waterDrop = sub(add(oilDrop, lift), dropOnFace(reservoir.capillaryPressure, before, after));
+    const oilDrop = sub(dropOnFace(pressure, before, after), oilWeight);
+    const waterDrop = sub(add(oilDrop, lift), dropOnFace(capillaryPressure, before, after));
 
     const link = transmissibility.pair(after);
     const waterLink = mul(link, upstream(waterMobility, before, after, waterDrop));

@@ -3,13 +3,13 @@
 // One sweep is exact where both fluids go the same way. Elsewhere a cell is solved again when its inflow has changed.
 import { F64s, I32s } from "../../core/arrays";
 import { Csr } from "../../linear/csr";
-import { balanceCell, current, exchangeAt, fillOfCell, gatherCell, outletAt } from "./cell";
+import { balanceCell, current, exchangeAt, fillOfCell, gatherCell, outletAt, positivePart } from "./cell";
 import { FloodStep, Reservoir } from "./reservoir";
 
 /** Bisection alone gains 53 bits in fewer. */
 const MOST_ITERATIONS = 60;
 /** A cell is solved to this share of its allowance. */
-const OWN_SHARE: f64 = 0.1;
+const OWN_SHARE: f64 = 0.5;
 /** No balance is asked to be closer than this share of what passes through. */
 const ROUNDING: f64 = 1e-13;
 /** A Newton step for all cells may change a saturation by this much (Appleyard's chop). */
@@ -63,8 +63,7 @@ export function refreshMobilities(reservoir: Reservoir): void {
     const along = saturation - row.start;
     const fluidity = waterFluidityOf(reservoir, index);
     const water = fluidity * row.first + along * (fluidity * row.firstSlope);
-    const oil = max(
-      0,
+    const oil = positivePart(
       reservoir.oilFluidity[index] * row.second + along * (reservoir.oilFluidity[index] * row.secondSlope),
     );
     const fraction = oil == 0 ? 1 : water * (1 / (water + oil));
@@ -113,7 +112,7 @@ function findSaturation(reservoir: Reservoir, start: f64, tolerance: f64): f64 {
     // Newton's steps can hop to and fro across a kink, so later on every other one is a bisection.
     if (!(next > low && next < high) || (left < MOST_ITERATIONS - 8 && (left & 1) != 0))
       next = (low + high) / 2;
-    saturation = min(1, max(0, next));
+    saturation = next < 0 ? 0 : next > 1 ? 1 : next;
     balanceCell(reservoir, saturation);
   }
   return saturation;

@@ -1,7 +1,7 @@
 // Bringing each cell's mass within its bounds while keeping the total, after Shashkov and Wendroff, "The repair paradigm
 // and application to conservation laws" (2004).
 import { F64List, F64s, I32s } from "../../core/arrays";
-import { add, both, divOrZero, maxLane, mul, sub } from "../../core/lanes";
+import { add, both, divOrZero, mul, sub } from "../../core/lanes";
 
 /** A cell with less than this share of its range is emptied: a tail that decays to denormals would slow every loop. */
 const TRACE = 1e-100;
@@ -65,25 +65,6 @@ export function repairWeights(bounds: MassBounds, mass: F64s, out: F64s): void {
     const below = sub(bounds.most.pair(i), mass.pair(i));
     out.setPair(i, f64x2.pmax(both(0), mul(above, divOrZero(below, add(above, below)))));
   }
-}
-
-/** The largest of sign x, among the entries where the mask is not 0. */
-export function largestWhere(n: i32, sign: f64, x: F64s, mask: F64s): f64 {
-  const none = both(-Infinity);
-  let largest = n & 1 && mask[n - 1] != 0 ? both(sign * x[n - 1]) : none;
-  for (let i = 0; i + 1 < n; i += 2)
-    largest = f64x2.pmax(
-      largest,
-      v128.bitselect(mul(both(sign), x.pair(i)), none, f64x2.ne(mask.pair(i), both(0))),
-    );
-  return maxLane(largest);
-}
-
-/** Brings every entry within [lowest, highest]. */
-export function clampBetween(n: i32, lowest: f64, highest: f64, x: F64s): void {
-  for (let i = 0; i + 1 < n; i += 2)
-    x.setPair(i, f64x2.pmin(f64x2.pmax(x.pair(i), both(lowest)), both(highest)));
-  if (n & 1) x[n - 1] = min(max(x[n - 1], lowest), highest);
 }
 
 /** out = the larger of x and y, entry by entry. */

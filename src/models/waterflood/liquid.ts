@@ -74,10 +74,23 @@ export class Liquid {
 
   /** b at a few pressures. */
   shrinkageAt(pressures: ArrayLike<number>): Float64Array {
+    return this.#sample(pressures, ({ shrinkage }) => shrinkage.read());
+  }
+
+  /** Whether it has a volume and a viscosity at those pressures, and shrinks as they rise. */
+  holdsAt(pressures: readonly number[]): boolean {
+    return this.#sample(pressures, ({ shrinkage, fluidity, compressibility }) =>
+      pressures.every(
+        (_, at) => shrinkage.view()[at] > 0 && fluidity.view()[at] > 0 && compressibility.view()[at] >= 0,
+      ),
+    );
+  }
+
+  #sample<Value>(pressures: ArrayLike<number>, read: (state: LiquidState) => Value): Value {
     return this.space.scratch((scope) => {
       const state = new LiquidState(scope, pressures.length);
       this.evaluate(scope.f64From(pressures), state);
-      return state.shrinkage.read();
+      return read(state);
     });
   }
 

@@ -251,7 +251,7 @@ export function waterfloodSchema(measures: Measures) {
         .number()
         .min(1e-5)
         .max(1)
-        .default(0.01)
+        .default(0.02)
         .describe("For chosen steps: the error of one, relative to the fluid moved so far."),
       maxStep: duration.optional().describe("For chosen steps: the longest, 1/100 of the run unless given."),
     }).prefault({}),
@@ -262,7 +262,7 @@ export function waterfloodSchema(measures: Measures) {
         .max(1e-2)
         .optional()
         .describe(
-          "Of the pressure and of the saturations: 1e-4, or 1e-10 if nothing is compressible. Oil and water are conserved at any.",
+          "Of the pressure and of the saturations: 5e-4, or 1e-10 if nothing is compressible. Oil and water are conserved at any.",
         ),
       maxIterations: z
         .int()

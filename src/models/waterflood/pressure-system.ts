@@ -6,13 +6,15 @@ import { Stencil } from "../../solvers/stencil.js";
 import type { Well } from "./well.js";
 
 /** Setting up the preconditioner costs about this many iterations, so it is kept until it has wasted as many. */
-const SET_UP_COST = 8;
+const SET_UP_COST = 4;
 
 /** The linear equations for a change of pressure, in the cells and then in the wells that are held to a rate. */
 export class PressureSystem {
   readonly stencil: Stencil;
   iterations = 0;
   readonly #krylov: Krylov;
+  /** The last solution, at any scale, and room for its product. */
+  readonly #last: [solution: F64s, image: F64s];
   readonly #setUp: Workspace;
   readonly #matrix: BorderedStencil;
   #precondition: Apply | undefined;
@@ -30,6 +32,7 @@ export class PressureSystem {
     this.stencil = new Stencil(space, shape);
     const { size, product } = (this.#matrix = new BorderedStencil(space, this.stencil, wells));
     this.#setUp = space.scope();
+    this.#last = [space.f64(size), space.f64(size)];
     this.#krylov = conjugateGradients({
       space,
       size,
@@ -68,7 +71,7 @@ export class PressureSystem {
     // At unit size no inner product can underflow, whatever the units.
     scale(n, 1 / size, residual, residual);
     const limit = this.iterations + this.maxIterations;
-    let left = 1;
+    let left = this.#startFromLast(residual, change);
     for (let isFresh = false; left > goal / size && !isFresh && this.iterations < limit;) {
       if (this.#wasted > SET_UP_COST) this.forget();
       isFresh = !this.#precondition;
@@ -84,8 +87,20 @@ export class PressureSystem {
       if (isFresh) this.#pace = (this.iterations - first) / Math.log(from / left);
       this.#wasted += outcome === "breakdown" ? Infinity : Math.max(0, waste());
     }
+    if (left <= goal / size) scale(n, 1, change, this.#last[0]);
     scale(n, size, change, change);
     return left <= goal / size;
+  }
+
+  /** One step's change is much like the next's, so the best multiple of it is a good start. Returns what is left of a unit residual. */
+  #startFromLast(residual: F64s, change: F64s): number {
+    const { advance, dot } = this.space.kernels;
+    const [n, [last, image]] = [residual.length, this.#last];
+    this.#matrix.product(last, image);
+    const curvature = dot(n, last, image);
+    return curvature > 0
+      ? Math.sqrt(advance(n, dot(n, last, residual) / curvature, last, image, change, residual))
+      : 1;
   }
 
   #setUpPreconditioner(): void {

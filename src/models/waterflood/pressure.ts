@@ -28,6 +28,9 @@ const TETHER = 1e-11;
 /** A net rate below this share of the gross is taken for rounding in the input. */
 const BALANCE_SLACK = 1e-7;
 
+const sumOf = <Item>(items: readonly Item[], valueOf: (item: Item) => number): number =>
+  items.reduce((total, item) => total + valueOf(item), 0);
+
 export class PressureSolver {
   readonly system: PressureSystem;
   nonlinearIterations = 0;
@@ -38,6 +41,8 @@ export class PressureSolver {
   readonly #excess: F64s;
   readonly #change: F64s;
   readonly #work: F64s[];
+  /** What the tolerance is a share of, in m³/s. Later iterations keep that of the first. */
+  #scale = 0;
 
   constructor(
     private readonly reservoir: Reservoir,
@@ -55,74 +60,34 @@ export class PressureSolver {
 
   /** Sets the reservoir's pressure and fluxes, and the wells' flow, for a step of `length`. */
   solve(wells: readonly Well[], length: number): StepFailure | undefined {
-    const { reservoir, system } = this;
-    const { combine, correctLinkFlux } = reservoir.space.kernels;
-    const { size: n, pressure } = reservoir;
+    const { reservoir } = this;
     let imbalance = this.#linearise(wells, length);
-    for (let iteration = 1, scale = 0; iteration <= MOST_ITERATIONS; iteration++) {
+    this.#scale = 0;
+    for (let iteration = 1; iteration <= MOST_ITERATIONS; iteration++) {
       if (!Number.isFinite(imbalance)) return this.#lawsFailure(wells);
-      this.nonlinearIterations++;
-      const pumped = wells.reduce((total, { totalFlow }) => total + Math.abs(totalFlow), 0);
-      const floats = this.#completeMatrix(wells, length);
-      const net = -wells.reduce((total, { orders, totalFlow }) => total + orders.sign * totalFlow, 0);
-      if (floats && Math.abs(net) > BALANCE_SLACK * pumped) {
-        if (!this.#yieldToLimits(wells, net))
-          return unbalanced(
-            `${formatNumber((pumped + net) / 2)} m³/s was injected and ${formatNumber((pumped - net) / 2)} m³/s produced`,
-          );
-        imbalance = this.#linearise(wells, length);
+      const outcome = this.#findChange(wells, length);
+      if (outcome === "switched") {
+        [imbalance, this.#scale] = [this.#linearise(wells, length), 0];
         continue;
       }
-      if (floats) this.#evenOut();
-      scale ||= Math.max(norm(reservoir.space, this.#excess), this.#flowSize());
-      if (!system.solve(this.#excess, this.limits.tolerance * scale, this.#change, this.onIteration))
-        return {
-          cause: `the pressure did not converge in ${formatCount(this.limits.maxIterations, "iteration")}`,
-          hint: "Raise solver.maxIterations or solver.tolerance.",
-        };
-      if (floats) this.#keepMean();
+      if (outcome !== "found") return outcome;
+      this.#applyChange();
 
-      const [before, change] = [pressure.view(), this.#change.view()];
-      if (wells.filter((well) => well.switchesAfter(before, change)).length > 0) {
-        scale = 0;
-        imbalance = this.#linearise(wells, length);
-        continue;
-      }
-      const sealed = reservoir.isCompressible ? undefined : this.#sealedRegion(wells);
-      if (sealed) return unbalanced(`the wells' rates did not add up to 0 in the sealed region ${sealed}`);
-      reservoir.formation.strides.forEach((stride, axis) =>
-        correctLinkFlux(
-          n,
-          stride,
-          this.#flux[axis],
-          this.#couplings[axis],
-          this.#change,
-          reservoir.flux[axis],
-        ),
-      );
-      combine(n, 1, pressure, 1, this.#change, pressure);
-      reservoir.refresh();
-      const found = wells.map((well) => ({ flow: well.flow.slice(), pressure: well.pressure }));
-      const wellFlow = wells.reduce(
-        (total, { flow }) => flow.reduce((sum, each) => sum + Math.abs(each), total),
-        0,
-      );
+      const found = wells.map(({ flow, pressure }) => ({ flow: flow.slice(), pressure }));
+      const wellFlow = sumOf(wells, ({ flow }) => sumOf([...flow], Math.abs));
       const reviews = wells.map((well) =>
-        well.reviewPerforations(pressure.view(), iteration <= MOST_REOPENINGS),
+        well.reviewPerforations(reservoir.pressure.view(), iteration <= MOST_REOPENINGS),
       );
-      const [closed, opened] = (["closed", "opened"] as const).map((key) =>
-        reviews.reduce((total, review) => total + review[key], 0),
-      );
-      imbalance = this.#linearise(wells, length);
-      const { flow, negligible } = this.#measure(wellFlow, length);
-      // Backflow is dropped from the flow that is kept, so it is an error of volume. A late opening is none.
-      if (
-        closed > 10 * this.limits.tolerance * flow + negligible ||
-        opened > OPENING_SHARE * flow + negligible
-      )
-        continue;
-      if (!(imbalance <= (iteration < USUAL_ITERATIONS ? NONLINEAR_SHARE : LATE_SHARE) * flow + negligible))
-        continue;
+      const [closed, opened] = [sumOf(reviews, (own) => own.closed), sumOf(reviews, (own) => own.opened)];
+      // An iteration leaves less imbalance than it met, so one that met little needs no check.
+      if (closed + opened > 0 || imbalance > NONLINEAR_SHARE * wellFlow) {
+        imbalance = this.#linearise(wells, length);
+        const { flow, negligible } = this.#measure(wellFlow, length);
+        const isWithin = (rate: number, share: number): boolean => rate <= share * flow + negligible;
+        // Backflow is dropped from the flow that is kept, so it is an error of volume. A late opening is none.
+        if (!isWithin(closed, 10 * this.limits.tolerance) || !isWithin(opened, OPENING_SHARE)) continue;
+        if (!isWithin(imbalance, iteration < USUAL_ITERATIONS ? NONLINEAR_SHARE : LATE_SHARE)) continue;
+      }
       const cells = cellViews(reservoir);
       wells.forEach((well, at) => well.finish(found[at], cells));
       return this.#lawsHold() ? undefined : this.#lawsFailure(wells);
@@ -131,6 +96,55 @@ export class PressureSolver {
       cause: "the pressure and the wells' controls did not settle",
       hint: "Check that the wells' limits can be met together.",
     };
+  }
+
+  /** Solves the linearised equations. The change is of no use if it has taken a well to its other control. */
+  #findChange(wells: readonly Well[], length: number): "found" | "switched" | StepFailure {
+    const { reservoir, limits } = this;
+    this.nonlinearIterations++;
+    const floats = this.#completeMatrix(wells, length);
+    if (floats) {
+      const gross = sumOf(wells, ({ totalFlow }) => Math.abs(totalFlow));
+      const net = -sumOf(wells, ({ orders, totalFlow }) => orders.sign * totalFlow);
+      if (Math.abs(net) > BALANCE_SLACK * gross) {
+        if (this.#yieldToLimits(wells, net)) return "switched";
+        return unbalanced(
+          `${formatNumber((gross + net) / 2)} m³/s was injected and ${formatNumber((gross - net) / 2)} m³/s produced`,
+        );
+      }
+      this.#evenOut();
+    }
+    this.#scale ||= Math.max(norm(reservoir.space, this.#excess), this.#flowSize());
+    if (!this.system.solve(this.#excess, limits.tolerance * this.#scale, this.#change, this.onIteration)) {
+      return {
+        cause: `the pressure did not converge in ${formatCount(limits.maxIterations, "iteration")}`,
+        hint: "Raise solver.maxIterations or solver.tolerance.",
+      };
+    }
+    if (floats) this.#keepMean();
+
+    const [pressure, change] = [reservoir.pressure.view(), this.#change.view()];
+    if (wells.filter((well) => well.switchesAfter(pressure, change)).length > 0) return "switched";
+    const sealed = reservoir.isCompressible ? undefined : this.#sealedRegion(wells);
+    return sealed
+      ? unbalanced(`the wells' rates did not add up to 0 in the sealed region ${sealed}`)
+      : "found";
+  }
+
+  #applyChange(): void {
+    const { size: n, pressure, flux, formation, space } = this.reservoir;
+    formation.strides.forEach((stride, axis) =>
+      space.kernels.correctLinkFlux(
+        n,
+        stride,
+        this.#flux[axis],
+        this.#couplings[axis],
+        this.#change,
+        flux[axis],
+      ),
+    );
+    space.kernels.combine(n, 1, pressure, 1, this.#change, pressure);
+    this.reservoir.refresh();
   }
 
   /** The flow that an imbalance is judged against, and an imbalance too small to matter, in m³/s. */
@@ -234,9 +248,8 @@ export class PressureSolver {
 
   /** A sealed part of the reservoir shows by a change of pressure so large that the tether carries its wells' flow. */
   #sealedRegion(wells: readonly Well[]): string | undefined {
-    const pumped = wells.reduce(
-      (total, { orders, totalFlow }) => total + (Number.isFinite(orders.pressure) ? 0 : totalFlow),
-      0,
+    const pumped = sumOf(wells, ({ orders, totalFlow }) =>
+      Number.isFinite(orders.pressure) ? 0 : totalFlow,
     );
     const { size: n, space, formation } = this.reservoir;
     const { divide, firstOutside, maxAbs, sumAbs } = space.kernels;
@@ -247,20 +260,11 @@ export class PressureSolver {
     return `around ${describeCell(formation.grid, firstOutside(n, tethered, -half, half))}`;
   }
 
-  /** Whether the fluids' laws give positive volumes and viscosities, and shrink under pressure, in every cell. */
+  /** Whether the fluids' laws hold in every cell, which they do if they do at the lowest and the highest pressure. */
   #lawsHold(): boolean {
-    const { size: n, space, waterState, oilState, poreVolume, isCompressible } = this.reservoir;
-    const holds = (values: F64s, lowest: number): boolean =>
-      space.kernels.firstOutsideWhere(n, values, lowest, Number.MAX_VALUE, poreVolume) < 0;
-    return (
-      !isCompressible ||
-      [waterState, oilState].every(
-        ({ shrinkage, fluidity, compressibility }) =>
-          holds(shrinkage, Number.MIN_VALUE) &&
-          holds(fluidity, Number.MIN_VALUE) &&
-          holds(compressibility, 0),
-      )
-    );
+    const { size: n, space, water, oil, pressure, poreVolume } = this.reservoir;
+    const ends = [-1, 1].map((sign) => sign * space.kernels.largestWhere(n, sign, pressure, poreVolume));
+    return water.holdsAt(ends) && oil.holdsAt(ends);
   }
 
   #lawsFailure(wells: readonly Well[]): StepFailure {

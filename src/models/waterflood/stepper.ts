@@ -39,7 +39,7 @@ export class Stepper {
     onIteration: () => void,
   ) {
     const { space, amounts } = reservoir;
-    const { tolerance = reservoir.isCompressible ? 1e-4 : 1e-10, maxIterations } = solver;
+    const { tolerance = reservoir.isCompressible ? 5e-4 : 1e-10, maxIterations } = solver;
     this.pressure = new PressureSolver(reservoir, wells.length, { tolerance, maxIterations }, onIteration);
     this.transport = new TransportSolver(reservoir, tolerance, onIteration);
     const copyOf = (values: F64s, factor = 1): F64s => {
@@ -141,6 +141,12 @@ export class Stepper {
     for (const [now, before] of this.#saved) reservoir.space.kernels.copy(now.length, before, now);
     reservoir.fill.fill(1);
     reservoir.refresh();
+    this.forget();
+  }
+
+  /** Says that the flow is about to change abruptly. */
+  forget(): void {
     this.pressure.system.forget();
+    this.transport.forget();
   }
 }

@@ -11,6 +11,9 @@ import { cellViews, type Well } from "./well.js";
 const SWEEPS_PER_NEWTON_STEP = 10;
 /** Looking at a cell costs this share of solving it. */
 const LOOKING_COST = 0.02;
+/** Ordering the cells costs this share of a sweep, so an order is kept until it has wasted as much, or has aged. */
+const ORDERING_COST = 0.15;
+const AGEING = 0.02;
 const MOST_NEWTON_STEPS = 20;
 const NEWTON_REDUCTION = 1e-3;
 const NEWTON_ITERATIONS = 40;
@@ -26,6 +29,9 @@ export class TransportSolver {
   readonly #allowance: F64s;
   readonly #record: KernelRecord<"FloodStep">;
   readonly #lists: I32s[];
+  #count = 0;
+  #usualSweeps = 0;
+  #wasted = Infinity;
 
   constructor(
     private readonly reservoir: Reservoir,
@@ -57,14 +63,17 @@ export class TransportSolver {
     const { record, space } = this.reservoir;
     const [order, stack, nextLink] = this.#lists;
     this.#addWells(wells, length);
-    const count = space.kernels.orderAlongFlow(record, order, stack, nextLink.fill(0));
+    const startingSweeps = this.sweeps;
+    const isFresh = this.#wasted > ORDERING_COST;
+    if (isFresh) this.#count = space.kernels.orderAlongFlow(record, order, stack, nextLink.fill(0));
+    const count = this.#count;
     for (let newtonSteps = 0; newtonSteps <= MOST_NEWTON_STEPS; newtonSteps++) {
       if (newtonSteps > 0) this.#takeNewtonStep(length);
       this.#allowance.fill(-1);
       for (let cost = 0; cost < SWEEPS_PER_NEWTON_STEP;) {
         const solved =
           space.kernels.sweepAlongFlow(record, this.#record, length, this.tolerance, count, order) / count;
-        if (solved === 0) return undefined;
+        if (solved === 0) return void this.#judgeOrder(isFresh, this.sweeps - startingSweeps);
         this.sweeps += solved;
         cost += solved + LOOKING_COST;
         this.onIteration();
@@ -74,6 +83,17 @@ export class TransportSolver {
       cause: "the saturations did not converge",
       hint: "Check the curves for very steep parts, or raise solver.tolerance.",
     };
+  }
+
+  /** Says that the flow has changed too much for the old order of the cells. */
+  forget(): void {
+    this.#wasted = Infinity;
+  }
+
+  /** The flow turns slowly, and a sweep in an old order is still right: it only solves more cells twice. */
+  #judgeOrder(isFresh: boolean, sweeps: number): void {
+    if (isFresh) [this.#usualSweeps, this.#wasted] = [sweeps, 0];
+    else this.#wasted += Math.max(0, sweeps - this.#usualSweeps) + AGEING;
   }
 
   #addWells(wells: readonly Well[], length: number): void {
