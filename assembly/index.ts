@@ -41,6 +41,7 @@ export * from "./models/miscible/feet";
 export * from "./models/miscible/links";
 export * from "./models/transport/split";
 export * from "./models/waterflood/compression";
+export * from "./models/waterflood/drift";
 export * from "./models/waterflood/order";
 export * from "./models/waterflood/pressure";
 export * from "./models/waterflood/reservoir";

@@ -12,10 +12,10 @@ function harmless(text: string): string {
 export function* writeCsv({ columns }: DataTable): Generator<string, void, void> {
   let text = `${csvFormatRow(columns.map(([heading]) => harmless(heading)))}\n`;
   for (let row = 0; row < columns[0][1].length; row++) {
-    const cells = columns.map(([, { [row]: value }]) =>
-      typeof value === "string" ? csvFormatValue(harmless(value)) : value,
-    );
-    text += `${cells.join(",")}\n`;
+    for (let column = 0; column < columns.length; column++) {
+      const value = columns[column][1][row] ?? "";
+      text += `${typeof value === "string" ? csvFormatValue(harmless(value)) : value}${column + 1 < columns.length ? "," : "\n"}`;
+    }
     if ((row + 1) % ROWS_AT_A_TIME > 0) continue;
     yield text;
     text = "";

@@ -3,11 +3,7 @@ import type { FieldFrame } from "../core/presentation.js";
 import { Grid } from "../mesh/grid.js";
 import { Mesh } from "../mesh/mesh.js";
 import type { Cells } from "../mesh/mesh-domain.js";
-import { base64Length, encodeBase64 } from "./base64.js";
 import { markup } from "./markup.js";
-
-/** A piece of a file. Its bytes are valid only until the next piece is asked for. */
-export type Chunk = string | Uint8Array;
 
 const ARRAYS = { Float64: Float64Array, Int32: Int32Array, UInt8: Uint8Array };
 /** VTK's line, quadrilateral and hexahedron. */
@@ -40,14 +36,22 @@ interface ArraySpec {
   put(tuple: number, out: Record<number, number>, at: number): void;
 }
 
-function* dataArray({ name, type, tuples, width, isVector, put }: ArraySpec): Generator<Chunk> {
+/** Text, or an array still to be encoded. */
+type Part = string | ArraySpec;
+
+/** The runtime's own encoder, which is several times as fast as one in JavaScript. */
+type Base64 = (bytes: Uint8Array) => string;
+
+function* dataArray(
+  { name, type, tuples, width, isVector, put }: ArraySpec,
+  encode: Base64,
+): Generator<string> {
   yield markup`<DataArray type="${type}" Name="${name}"${isVector && markup` NumberOfComponents="${width}"`} format="binary">`
     .text;
   const batch = new ARRAYS[type](BATCH * width);
   const tupleBytes = width * batch.BYTES_PER_ELEMENT;
   // The length and the values are one base64 stream, so the bytes that do not fill a group are carried on.
   const stream = new Uint8Array(4 + batch.byteLength);
-  const encoded = new Uint8Array(base64Length(stream.length));
   new DataView(stream.buffer).setUint32(0, tuples * tupleBytes, true);
   for (let first = 0, carried = 4; first < tuples; first += BATCH) {
     const count = Math.min(BATCH, tuples - first);
@@ -55,7 +59,7 @@ function* dataArray({ name, type, tuples, width, isVector, put }: ArraySpec): Ge
     stream.set(new Uint8Array(batch.buffer, 0, count * tupleBytes), carried);
     const filled = carried + count * tupleBytes;
     carried = first + count < tuples ? filled % 3 : 0;
-    yield encodeBase64(stream.subarray(0, filled - carried), encoded);
+    yield encode(stream.subarray(0, filled - carried));
     stream.copyWithin(0, filled - carried, filled);
   }
   yield "</DataArray>\n";
@@ -116,7 +120,7 @@ function meshLayout({ dimension, nodes, cells, nodeCount }: Mesh): Layout {
 }
 
 /** The start of a file, up to its fields. */
-function* writeCells(grid: Cells, cells: Int32Array): Generator<Chunk> {
+function* cellParts(grid: Cells, cells: Int32Array): Generator<Part> {
   const { points, corners, cellType, putPoint, putCell } =
     grid instanceof Mesh
       ? meshLayout(grid)
@@ -127,37 +131,37 @@ function* writeCells(grid: Cells, cells: Int32Array): Generator<Chunk> {
 
   yield `<?xml version="1.0"?>\n<VTKFile type="UnstructuredGrid" version="0.1" byte_order="LittleEndian">\n<UnstructuredGrid>\n`;
   yield `<Piece NumberOfPoints="${points}" NumberOfCells="${cells.length}">\n<Points>\n`;
-  yield* dataArray({
+  yield {
     name: "points",
     type: "Float64",
     tuples: points,
     width: 3,
     isVector: true,
     put: putPoint,
-  });
+  };
   yield "</Points>\n<Cells>\n";
-  yield* dataArray({
+  yield {
     ...perCell,
     name: "connectivity",
     type: "Int32",
     width: corners,
     put: (tuple, out, at) => putCell(cells[tuple], out, at),
-  });
-  yield* dataArray({
+  };
+  yield {
     ...perCell,
     name: "offsets",
     type: "Int32",
     put: (tuple, out, at) => (out[at] = (tuple + 1) * corners),
-  });
-  yield* dataArray({ ...perCell, name: "types", type: "UInt8", put: (_, out, at) => (out[at] = cellType) });
+  };
+  yield { ...perCell, name: "types", type: "UInt8", put: (_, out, at) => (out[at] = cellType) };
   yield "</Cells>\n<CellData>\n";
 }
 
-function* writeFields(cells: Int32Array, fields: FieldFrame["fields"]): Generator<Chunk> {
+function* fieldParts(cells: Int32Array, fields: FieldFrame["fields"]): Generator<Part> {
   for (const [name, field] of Object.entries(fields)) {
     const isVector = Array.isArray(field);
     const components = isVector ? field : [field];
-    yield* dataArray({
+    yield {
       name,
       type: "Float64",
       tuples: cells.length,
@@ -166,7 +170,7 @@ function* writeFields(cells: Int32Array, fields: FieldFrame["fields"]): Generato
       put(tuple, out, at) {
         for (let axis = 0; axis < components.length; axis++) out[at + axis] = components[axis][cells[tuple]];
       },
-    });
+    };
   }
   yield "</CellData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
 }
@@ -175,14 +179,17 @@ function* writeFields(cells: Int32Array, fields: FieldFrame["fields"]): Generato
 export function vtuWriter(
   grid: Cells,
   active: Uint8Array,
-): (fields: FieldFrame["fields"]) => Generator<Chunk> {
+  encode: Base64,
+): (fields: FieldFrame["fields"]) => Generator<string> {
   const cells = activeCells(active);
-  let kept: Chunk[] | undefined;
+  function* write(parts: Iterable<Part>): Generator<string> {
+    for (const part of parts) yield* typeof part === "string" ? [part] : dataArray(part, encode);
+  }
+  let kept: string[] | undefined;
   return function* (fields) {
-    if (cells.length <= MOST_KEPT_CELLS)
-      kept ??= Array.from(writeCells(grid, cells), (chunk) => chunk.slice());
-    yield* kept ?? writeCells(grid, cells);
-    yield* writeFields(cells, fields);
+    if (cells.length <= MOST_KEPT_CELLS) kept ??= [...write(cellParts(grid, cells))];
+    yield* kept ?? write(cellParts(grid, cells));
+    yield* write(fieldParts(cells, fields));
   };
 }
 

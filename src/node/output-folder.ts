@@ -13,8 +13,9 @@ import {
 } from "node:fs";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { SiltflowError } from "../core/errors.js";
-import type { Chunk } from "../formats/vtu.js";
 import { errorCode } from "./disk.js";
+
+type Chunk = string | Uint8Array;
 
 /** Files by name. Their content is made only as it is written. */
 export type OutputFiles = Map<string, () => Iterable<Chunk>>;

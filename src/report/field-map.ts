@@ -1,6 +1,6 @@
 import { intervalOf } from "../core/interpolate.js";
 import type { FieldPlot } from "../core/presentation.js";
-import { type Markup, markup } from "../formats/markup.js";
+import { type Content, type Markup, markup } from "../formats/markup.js";
 import { Axis, BOTTOM_MARGIN, Frame, INK, marginFor, PLOT_WIDTH, svg } from "./axes.js";
 import { contourPath } from "./contours.js";
 import { barMargin, colourBar, image, shadesOf } from "./image.js";
@@ -27,6 +27,8 @@ export class FieldMap {
   readonly #edges: Float64Array[];
   readonly #axes: Axis[];
   readonly #frame: Frame;
+  /** What is the same at every time. */
+  #overlay: Markup | undefined;
 
   constructor(
     private readonly slice: Slice,
@@ -52,33 +54,37 @@ export class FieldMap {
     );
   }
 
-  /** `values` are the slice's own. */
-  draw(
-    { title, contours, showsMesh, paths, markers = [], marksPlan }: FieldPlot,
-    values: Float64Array,
-  ): Markup {
+  /** `values` are the slice's own, at one of the plot's times. */
+  draw(plot: FieldPlot, values: Float64Array): Markup {
     const frame = this.#frame;
-    return svg(`${title} ${this.slice.caption}`.trim(), frame.bottom + BOTTOM_MARGIN, [
+    return svg(`${plot.title} ${this.slice.caption}`.trim(), frame.bottom + BOTTOM_MARGIN, [
       markup`<rect ${frame.box} fill="${this.slice.isRaster ? "#fff" : "#d9dde2"}"/>`,
       this.#cells(values),
-      contours && values.length <= MOST_CONTOURED_CELLS && this.#contours(values),
+      plot.contours && values.length <= MOST_CONTOURED_CELLS && this.#contours(values),
+      (this.#overlay ??= markup`${this.#drawOverlay(plot)}`),
+    ]);
+  }
+
+  #drawOverlay({ showsMesh, paths, markers = [], marksPlan }: FieldPlot): Content {
+    const [frame, { axes, caption, outline, labels }] = [this.#frame, this.slice];
+    return [
       showsMesh && this.#lines(this.slice.edges?.(), "#fff", 0.25),
-      this.slice.caption === "" &&
+      caption === "" &&
         this.#lines(
-          paths?.map((path) => path.map((at) => this.slice.axes.map((axis) => at[axis]))),
+          paths?.map((path) => path.map((at) => axes.map((axis) => at[axis]))),
           "#fff",
           0.8,
         ),
-      this.#lines(this.slice.outline, INK, 1.2),
-      showsMesh && this.slice.labels?.map(({ text, at }) => this.#label(text, at)),
+      this.#lines(outline, INK, 1.2),
+      showsMesh && labels?.map(({ text, at }) => this.#label(text, at)),
       frame.outline(),
       frame.horizontalAxis(this.#axes[0]),
       frame.verticalAxis(this.#axes[1], -1),
       // In a slice of a larger grid, a point is seldom in the plane.
-      (this.slice.caption === "" || (marksPlan && !this.slice.axes.includes(2))) &&
+      (caption === "" || (marksPlan && !axes.includes(2))) &&
         markers.map(({ label, at }) => this.#marker(label, at)),
       colourBar(frame, this.colour),
-    ]);
+    ];
   }
 
   #cells(values: Float64Array): Markup {

@@ -43,10 +43,11 @@ function sliceOf(grid: Grid, active: Uint8Array, axes: number[], normal?: number
       normal === undefined
         ? ""
         : `${coordinateScale(grid, normal).label.toLowerCase()} = ${formatNumber(grid.centres(normal)[layer], 5)} m`,
-    take: ({ values }) =>
-      Float64Array.from({ length: columns * rows }, (_, at) =>
-        active[cellOf(at)] ? values[cellOf(at)] : NaN,
-      ),
+    take({ values }) {
+      const taken = new Float64Array(columns * rows);
+      for (let at = 0; at < taken.length; at++) taken[at] = active[cellOf(at)] ? values[cellOf(at)] : NaN;
+      return taken;
+    },
   };
 }
 

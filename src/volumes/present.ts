@@ -36,15 +36,17 @@ export function permeabilityPlots(permeability: ByAxis<Float64Array>): FieldPlot
 export function cellTable(grid: Cells, active: Uint8Array, columns: DataTable["columns"]): DataTable[] {
   if (grid.cellCount > MOST_TABLE_ROWS) return [];
   const cells = [...active.keys()].filter((cell) => active[cell]);
-  const along = grid instanceof Grid ? grid.edges.map((_, axis) => grid.centres(axis)) : [];
-  const points = cells.map((cell) =>
-    grid instanceof Grid
-      ? grid.indicesOf(cell).map((index, axis) => along[axis][index])
-      : grid.centreOf(cell),
-  );
+  const coordinatesAlong = (axis: number): number[] => {
+    if (!(grid instanceof Grid)) return cells.map((cell) => grid.centreOf(cell)[axis]);
+    const [along, stride] = [
+      grid.centres(axis),
+      grid.shape.slice(0, axis).reduce((product, count) => product * count, 1),
+    ];
+    return cells.map((cell) => along[Math.floor(cell / stride) % along.length]);
+  };
   const centres = grid.axisNames.map((name, axis): DataTable["columns"][number] => [
     `${name} (m)`,
-    points.map((point) => point[axis]),
+    coordinatesAlong(axis),
   ]);
   return [
     {

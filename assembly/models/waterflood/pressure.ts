@@ -1,6 +1,6 @@
 // The pressure equation of a waterflood: after a step, the oil and water of each cell must fill its pores.
 import { F64s } from "../../core/arrays";
-import { add, addProduct, both, divOrZero, mul, sub } from "../../core/lanes";
+import { add, addProduct, both, divOrZero, mul, sub, sumLanes } from "../../core/lanes";
 import { Reservoir } from "./reservoir";
 
 /** Where neither fluid can leave the cell that it is pushed from, a face still gets this share of a coupling. */
@@ -128,4 +128,17 @@ export function correctLinkFlux(
       after,
       addProduct(flux.pair(after), coupling.pair(after), dropOnFace(change, after - stride, after)),
     );
+}
+
+/** The sum over the cells of how far those amounts are from filling the pores, in m³. */
+export function sumVolumeErrors(reservoir: Reservoir, water: F64s, oil: F64s): f64 {
+  let total = both(0);
+  for (let i = 0; i < reservoir.size; i += 2) {
+    const needed = add(
+      divOrZero(water.pair(i), reservoir.waterShrinkage.pair(i)),
+      divOrZero(oil.pair(i), reservoir.oilShrinkage.pair(i)),
+    );
+    total = add(total, f64x2.abs(sub(needed, reservoir.poreVolume.pair(i))));
+  }
+  return sumLanes(total);
 }

@@ -158,15 +158,8 @@ export class Reservoir {
 
   /** By how much these amounts miss filling the pores, in all, as a share of the pore volume. */
   volumeError({ water, oil }: ByComponent<F64s>): number {
-    const { size: n, poreVolume } = this;
-    return this.space.scratch((scope) => {
-      const { addRoomNeeded, scale, sum, sumAbs } = scope.kernels;
-      const [excess, none] = [scope.f64(n, "unset"), scope.f64(n)];
-      scale(n, -1, poreVolume, excess);
-      addRoomNeeded(n, 1, water, none, this.waterState.shrinkage, excess);
-      addRoomNeeded(n, 1, oil, none, this.oilState.shrinkage, excess);
-      return sumAbs(n, excess) / sum(n, poreVolume);
-    });
+    const { sum, sumVolumeErrors } = this.space.kernels;
+    return sumVolumeErrors(this.record, water, oil) / sum(this.size, this.poreVolume);
   }
 
   /** Sets the amounts from the initial state. */

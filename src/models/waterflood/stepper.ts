@@ -11,8 +11,11 @@ const RATE_TOLERANCE = 1e-4;
 const MOST_REPEATS = 10;
 /** After the last repeat, this will do. */
 const LAST_RATE_TOLERANCE = 0.01;
-/** Most of a well's drawdown is in its own cells. If their mobility changes by more than this, the step is repeated with the new one. */
-const MOBILITY_TOLERANCE = 0.1;
+/**
+ * Most of a well's drawdown is in its own cells. If their mobility changes by more than this, the step is repeated with
+ * the new one. On a rate it is only the well's own pressure that is late.
+ */
+const MOBILITY_TOLERANCE = { pressure: 0.1, rate: 0.3 };
 /** It is also repeated if the fluids miss filling the pores by this share of what the wells have moved. */
 const VOLUME_TOLERANCE = 0.02;
 const MOST_STALE_REPEATS = 2;
@@ -31,7 +34,7 @@ export class Stepper {
   readonly #initial: ByComponent<F64s>;
   /** The amounts' rates of change over the last step. */
   readonly #trend: ByComponent<F64s>;
-  readonly #work: F64s;
+  readonly #sums: F64s;
 
   constructor(
     private readonly reservoir: Reservoir,
@@ -57,7 +60,7 @@ export class Stepper {
       copyOf(now),
     ]);
     [this.#initial, this.#trend] = [scaled(1), scaled(0)];
-    this.#work = space.f64(reservoir.size);
+    this.#sums = space.f64(3);
   }
 
   /** Tries a step, which must then be kept or undone. */
@@ -96,7 +99,8 @@ export class Stepper {
     const allowed = NOISE + (VOLUME_TOLERANCE * pumped) / space.kernels.sum(poreVolume.length, poreVolume);
     const cells = cellViews(this.reservoir);
     return (
-      this.volumeError > allowed || wells.some((well) => well.mobilityChange(cells) > MOBILITY_TOLERANCE)
+      this.volumeError > allowed ||
+      wells.some((well) => well.mobilityChange(cells) > MOBILITY_TOLERANCE[well.control])
     );
   }
 
@@ -106,16 +110,20 @@ export class Stepper {
    */
   error(length: number, horizon: number): number {
     const { amounts, poreVolume, space } = this.reservoir;
-    const { combine, sum, sumAbs } = space.kernels;
-    const work = this.#work;
+    const { measureDrift, sum } = space.kernels;
     const [water, oil, polymer] = COMPONENTS.map((name) => {
-      const [next, n] = [this.transport.amounts[name], amounts[name].length];
-      combine(n, 1, next, -1, this.#initial[name], work);
-      const moved = sumAbs(n, work);
-      combine(n, 1, next, -1, amounts[name], work);
-      const ahead = (sumAbs(n, work) * horizon) / length;
-      combine(n, 1, work, -length, this.#trend[name], work);
-      return { error: sumAbs(n, work) / 2, scale: moved + ahead };
+      const now = amounts[name];
+      measureDrift(
+        now.length,
+        length,
+        this.transport.amounts[name],
+        this.#initial[name],
+        now,
+        this.#trend[name],
+        this.#sums,
+      );
+      const [moved, changed, strayed] = this.#sums.view();
+      return { error: strayed / 2, scale: moved + (changed * horizon) / length };
     });
     const noise = NOISE * sum(poreVolume.length, poreVolume);
     return Math.max(
