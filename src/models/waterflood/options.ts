@@ -251,7 +251,7 @@ export function waterfloodSchema(measures: Measures) {
         .number()
         .min(1e-5)
         .max(1)
-        .default(0.02)
+        .default(0.05)
         .describe("For chosen steps: the error of one, relative to the fluid moved so far."),
       maxStep: duration.optional().describe("For chosen steps: the longest, 1/100 of the run unless given."),
     }).prefault({}),

@@ -21,6 +21,8 @@ const VOLUME_TOLERANCE = 0.02;
 const MOST_STALE_REPEATS = 2;
 /** Changes below this share of the pore volume do not steer the steps. */
 const NOISE = 1e-6;
+/** Errors in the cells' amounts mostly cancel, and those in the wells' flow add up from step to step, so they count this much more. */
+const FLOW_WEIGHT = 100;
 const COMPONENTS = ["water", "oil", "polymer"] as const;
 
 /** Takes steps of a waterflood: first the pressure, then the transport, both implicit. */
@@ -35,6 +37,11 @@ export class Stepper {
   /** The amounts' rates of change over the last step. */
   readonly #trend: ByComponent<F64s>;
   readonly #sums: F64s;
+  /** The flow of all wells in m³/s: in the step just tried, and in the last one unless the wells have changed since. */
+  #flow = 0;
+  #lastFlow: number | undefined;
+  /** By all wells since time 0, in m³. */
+  #pumped = 0;
 
   constructor(
     private readonly reservoir: Reservoir,
@@ -79,6 +86,7 @@ export class Stepper {
     for (let repeat = 0; repeat <= MOST_REPEATS; repeat++) {
       const failure = this.pressure.solve(wells, length) ?? this.transport.solve(wells, length);
       if (failure) return failure;
+      this.#flow = wells.reduce((total, { totalFlow }) => total + totalFlow, 0);
       this.volumeError = reservoir.volumeError(this.transport.amounts);
       const isStale = repeat < MOST_STALE_REPEATS && this.#isStale(wells, length);
       const after = cellViews(reservoir);
@@ -95,8 +103,8 @@ export class Stepper {
   /** Whether the transport has changed too much for the pressure that was found before it. */
   #isStale(wells: readonly Well[], length: number): boolean {
     const { poreVolume, space } = this.reservoir;
-    const pumped = length * wells.reduce((total, { totalFlow }) => total + totalFlow, 0);
-    const allowed = NOISE + (VOLUME_TOLERANCE * pumped) / space.kernels.sum(poreVolume.length, poreVolume);
+    const allowed =
+      NOISE + (VOLUME_TOLERANCE * length * this.#flow) / space.kernels.sum(poreVolume.length, poreVolume);
     const cells = cellViews(this.reservoir);
     return (
       this.volumeError > allowed ||
@@ -107,6 +115,7 @@ export class Stepper {
   /**
    * Backward Euler's error in the step just tried: half of how far the cells' amounts are from their trend. It is a share
    * of how far they have come from the start, and will in `horizon` more. Small cells hold little, so they hardly count.
+   * The volume that the wells move is judged likewise.
    */
   error(length: number, horizon: number): number {
     const { amounts, poreVolume, space } = this.reservoir;
@@ -126,7 +135,9 @@ export class Stepper {
       return { error: strayed / 2, scale: moved + (changed * horizon) / length };
     });
     const noise = NOISE * sum(poreVolume.length, poreVolume);
+    const flowError = (length * Math.abs(this.#flow - (this.#lastFlow ?? this.#flow))) / 2;
     return Math.max(
+      (FLOW_WEIGHT * flowError) / (this.#pumped + (length + horizon) * this.#flow + noise),
       (water.error + oil.error) / (water.scale + oil.scale + noise),
       polymer.error / (polymer.scale + noise),
     );
@@ -140,6 +151,7 @@ export class Stepper {
       combine(n, 1 / length, next, -1 / length, amounts[name], this.#trend[name]);
       copy(n, next, amounts[name]);
     }
+    this.#pumped += length * (this.#lastFlow = this.#flow);
     if (polymer) keepAdsorbed(record);
     for (const [now, before] of this.#saved) copy(now.length, now, before);
   }
@@ -149,11 +161,16 @@ export class Stepper {
     for (const [now, before] of this.#saved) reservoir.space.kernels.copy(now.length, before, now);
     reservoir.fill.fill(1);
     reservoir.refresh();
-    this.forget();
+    this.#forgetSetUps();
   }
 
-  /** Says that the flow is about to change abruptly. */
-  forget(): void {
+  /** Says that the wells have new orders. */
+  restart(): void {
+    this.#lastFlow = undefined;
+    this.#forgetSetUps();
+  }
+
+  #forgetSetUps(): void {
     this.pressure.system.forget();
     this.transport.forget();
   }

@@ -93,7 +93,7 @@ class Flood {
       const { time, well, orders } = changes[this.#nextChange];
       if (this.#timeline.stopFor(time) > this.#controller.time) return;
       this.#wells[well] = orders && new Well(orders);
-      this.#stepper.forget();
+      this.#stepper.restart();
     }
   }
 
