@@ -1,3 +1,4 @@
+import { setFlagsFromString } from "node:v8";
 import { Command, CommanderError, InvalidArgumentError } from "commander";
 import { SiltflowError } from "../core/errors.js";
 import { errorCode } from "./disk.js";
@@ -83,6 +84,10 @@ function exitStatusOf(error: unknown): number {
   );
   return FAILED;
 }
+
+// Our loops are in Wasm, and optimising JavaScript that runs for a few milliseconds cost a tenth of a typical run.
+// This makes Node 20 wait ten times as long before it does. Other engines name the flag otherwise.
+if (process.versions.v8.startsWith("11.3.")) setFlagsFromString("--interrupt-budget=1500000");
 
 // A reader such as `head` may close the pipe early.
 process.stdout.on("error", (error) => {
