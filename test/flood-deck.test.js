@@ -238,6 +238,12 @@ test("wells that are drilled, shut and turned round later do so on their dates",
   ]);
 });
 
+test("a limit of 0 that is not the well's control shuts it, with a warning", () => {
+  const { summary, warnings } = run(edited("BHP 5* 180", "BHP 0 4* 180"));
+  expect(summary.oilProduced).toBe(0);
+  expect(warnings[0]).toMatch(/^A.DATA:48: The well "P" has a limit of 0 on ORAT/);
+});
+
 test("dipping layers are at rest at their true depths", () => {
   const { fields } = run(
     edited(

@@ -1,9 +1,9 @@
 // Implicit transport of water, oil and polymer, cell by cell along the flow (Natvig and Lie, "Fast computation of
 // multiphase flow in porous media by implicit discontinuous Galerkin schemes with optimal ordering of elements", 2008).
 // One sweep is exact where both fluids go the same way. Elsewhere a cell is solved again when its inflow has changed.
-import { F64s, I32s } from "../../core/arrays";
-import { Csr } from "../../linear/csr";
-import { balanceCell, current, exchangeAt, fillOfCell, gatherCell, outletAt, positivePart } from "./cell";
+import { I32s } from "../../core/arrays";
+import { balanceCell, current, exchangeAt, fillOfCell, gatherCell, outletAt } from "./cell";
+import { adsorbedAt, carriedAt, slowedFluidity, storeMobilities, waterFluidityOf } from "./mobility";
 import { FloodStep, Reservoir } from "./reservoir";
 
 /** Bisection alone gains 53 bits in fewer. */
@@ -12,90 +12,6 @@ const MOST_ITERATIONS = 60;
 const OWN_SHARE: f64 = 0.5;
 /** No balance is asked to be closer than this share of what passes through. */
 const ROUNDING: f64 = 1e-13;
-/** A Newton step for all cells may change a saturation by this much (Appleyard's chop). */
-const LONGEST_CHANGE: f64 = 0.2;
-
-
-@inline
-function thickening(reservoir: Reservoir, concentration: f64): f64 {
-  const row = reservoir.polymer.laws.rowAt(0, concentration);
-  return row.first + (concentration - row.start) * row.firstSlope;
-}
-
-/** The amount of polymer in a unit of flowing water. */
-@inline
-function carriedAt(reservoir: Reservoir, concentration: f64): f64 {
-  const row = reservoir.polymer.laws.rowAt(0, concentration);
-  return concentration * (row.second + (concentration - row.start) * row.secondSlope);
-}
-
-
-@inline
-function adsorbedAt(reservoir: Reservoir, index: i32, concentration: f64): f64 {
-  const polymer = reservoir.polymer;
-  const row = polymer.laws.rowAt(0, concentration);
-  return max(
-    row.third + (concentration - row.start) * row.thirdSlope,
-    polymer.constants[1] * polymer.adsorbed[index],
-  );
-}
-
-/** Of water that holds polymer, in rock that polymer has partly blocked. */
-@inline
-function slowedFluidity(reservoir: Reservoir, index: i32, concentration: f64): f64 {
-  const blocking = 1 + reservoir.polymer.constants[2] * adsorbedAt(reservoir, index, concentration);
-  return reservoir.waterFluidity[index] / (thickening(reservoir, concentration) * blocking);
-}
-
-
-@inline
-function waterFluidityOf(reservoir: Reservoir, index: i32): f64 {
-  if (!reservoir.hasPolymer) return reservoir.waterFluidity[index];
-  return slowedFluidity(reservoir, index, reservoir.polymer.concentration[index]);
-}
-
-/** Sets the mobilities, capillary pressures and yields from the rest of the state. */
-export function refreshMobilities(reservoir: Reservoir): void {
-  for (let index = 0; index < reservoir.size; index++) {
-    if (reservoir.poreVolume[index] == 0) continue;
-    const saturation = reservoir.saturation[index];
-    const row = reservoir.curves.rowAt(reservoir.rockType[index], saturation);
-    const along = saturation - row.start;
-    const fluidity = waterFluidityOf(reservoir, index);
-    const water = fluidity * row.first + along * (fluidity * row.firstSlope);
-    const oil = positivePart(
-      reservoir.oilFluidity[index] * row.second + along * (reservoir.oilFluidity[index] * row.secondSlope),
-    );
-    const fraction = oil == 0 ? 1 : water * (1 / (water + oil));
-    storeMobilities(reservoir, index, water, oil, row.third + along * row.thirdSlope, fraction);
-    if (reservoir.hasPolymer)
-      reservoir.polymer.carried[index] = carriedAt(reservoir, reservoir.polymer.concentration[index]);
-  }
-}
-
-
-@inline
-function storeMobilities(
-  reservoir: Reservoir,
-  index: i32,
-  water: f64,
-  oil: f64,
-  capillaryPressure: f64,
-  fraction: f64,
-): void {
-  reservoir.waterMobility[index] = water;
-  reservoir.oilMobility[index] = oil;
-  reservoir.capillaryPressure[index] = capillaryPressure;
-  reservoir.waterYield[index] = fraction * reservoir.fill[index] * reservoir.waterShrinkage[index];
-  reservoir.oilYield[index] = (1 - fraction) * reservoir.fill[index] * reservoir.oilShrinkage[index];
-}
-
-/** Records what the rock has adsorbed, at the end of a step. */
-export function keepAdsorbed(reservoir: Reservoir): void {
-  const polymer = reservoir.polymer;
-  for (let index = 0; index < reservoir.size; index++)
-    polymer.adsorbed[index] = adsorbedAt(reservoir, index, polymer.concentration[index]);
-}
 
 /** Newton's method within a bracket, from the saturation that the current cell is balanced at. */
 @inline
@@ -281,68 +197,4 @@ export function sweepAlongFlow(
     solved++;
   }
   return solved;
-}
-
-/** Lays out a matrix with an entry for each cell and each face that fluid can pass. */
-export function floodPattern(reservoir: Reservoir, matrix: Csr): void {
-  const axes = reservoir.links >> 1;
-  let entry = 0;
-  for (let row = 0; row < reservoir.size; row++) {
-    for (let axis = axes - 1; axis >= 0; axis--)
-      if (reservoir.transmissibility[axis][row] != 0)
-        matrix.column[entry++] = row + reservoir.offsets[2 * axis];
-    matrix.column[entry++] = row;
-    for (let axis = 0; axis < axes; axis++) {
-      const after = row + reservoir.offsets[2 * axis + 1];
-      if (reservoir.transmissibility[axis][after] != 0) matrix.column[entry++] = after;
-    }
-    matrix.rowStart[row + 1] = entry;
-  }
-}
-
-
-@inline
-function setEntry(matrix: Csr, row: i32, column: i32, value: f64): void {
-  let entry = matrix.rowStart[row];
-  while (matrix.column[entry] != column) entry++;
-  matrix.value[entry] = value;
-}
-
-/** Newton's equations for all saturations at once, with the polymer held still. The matrix must be zeros. */
-export function floodJacobian(
-  reservoir: Reservoir,
-  step: FloodStep,
-  length: f64,
-  matrix: Csr,
-  rhs: F64s,
-): void {
-  const cell = current();
-  for (let index = 0; index < reservoir.size; index++) {
-    rhs[index] = 0;
-    if (reservoir.poreVolume[index] == 0) {
-      setEntry(matrix, index, index, 1);
-      continue;
-    }
-    gatherCell(reservoir, step, length, index);
-    cell.waterFluidity = waterFluidityOf(reservoir, index);
-    balanceCell(reservoir, reservoir.saturation[index]);
-    rhs[index] = -cell.imbalance / cell.room;
-    setEntry(matrix, index, index, cell.poreVolume + cell.outflowSlope);
-    let mixedSlope = cell.outflowSlope;
-    for (let position = 0; position < cell.exchanges; position++) {
-      const exchange = exchangeAt(position);
-      setEntry(matrix, exchange.neighbour, index, -exchange.waterSlope);
-      mixedSlope -= exchange.waterSlope;
-    }
-    for (let position = 0; position < cell.outlets; position++) {
-      const outlet = outletAt(position);
-      setEntry(matrix, outlet.neighbour, index, (-mixedSlope * outlet.volume) / cell.mixedOutflow);
-    }
-  }
-}
-
-/** Takes a Newton step. The mobilities must be refreshed after it. */
-export function moveSaturations(n: i32, change: F64s, saturation: F64s): void {
-  for (let i = 0; i < n; i++)
-    saturation[i] = min(1, max(0, saturation[i] + min(LONGEST_CHANGE, max(-LONGEST_CHANGE, change[i]))));
 }

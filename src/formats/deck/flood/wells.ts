@@ -185,6 +185,16 @@ export class DeckWells {
     well.limits = Object.fromEntries(
       Object.values(modes).map(([limit, item]) => [limit, record.optional(item, this.#unitOf(limit))]),
     );
+    const [zero] =
+      Object.entries(modes).find(
+        ([other, [limit]]) => other !== mode && limit !== "pressure" && well.limits[limit] === 0,
+      ) ?? [];
+    if (zero && well.isOpen) {
+      const { file, line } = record.place();
+      this.context.warnings.push(
+        `${file}:${line}: The well ${quote(well.name)} has a limit of 0 on ${zero}, which shuts it. Write 1* for no limit.`,
+      );
+    }
     well.limits.pressure ??= USUAL_PRESSURE[type];
     well.places.control = record.place();
   }
