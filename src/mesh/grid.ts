@@ -69,6 +69,13 @@ export class Grid {
     return splitIndex(cell, this.shape);
   }
 
+  /** In m. */
+  centreOf(cell: number): number[] {
+    return this.indicesOf(cell).map(
+      (index, axis) => (this.edges[axis][index] + this.edges[axis][index + 1]) / 2,
+    );
+  }
+
   /** The cell that holds a point, or undefined outside the grid. On a face it is the one after. */
   cellAt(point: readonly number[]): number | undefined {
     let cell = 0;
@@ -101,8 +108,7 @@ export function describePoint(grid: Pick<Grid, "axisNames">, point: readonly num
 /** "cell (3, 1) at x = 2.5 m, y = 0.5 m", counting from 1 as decks do. */
 export function describeCell(grid: Grid, cell: number): string {
   const indices = grid.indicesOf(cell);
-  const centre = indices.map((index, axis) => grid.centres(axis)[index]);
-  return `cell (${indices.map((index) => index + 1).join(", ")}) at ${describePoint(grid, centre)}`;
+  return `cell (${indices.map((index) => index + 1).join(", ")}) at ${describePoint(grid, grid.centreOf(cell))}`;
 }
 
 /** A value for each of the grid's axes, under the axis's name. */

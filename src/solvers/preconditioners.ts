@@ -37,6 +37,21 @@ function refuseRow(row: number, reason: string): void {
   });
 }
 
+/** ILU(0), set up in `space`. `solve` is of use only if `zeroPivotRow` is -1. */
+export function incompleteLu(
+  space: Workspace,
+  { size, rowStart, column, value }: LoadedMatrix,
+  diagonalAt: I32s,
+): { solve: Apply; zeroPivotRow: number } {
+  const factorValues = space.f64(value.length);
+  space.kernels.copy(value.length, value, factorValues);
+  const factors = space.record("Csr", { size, rowStart, column, value: factorValues });
+  return {
+    zeroPivotRow: space.scratch((scope) => space.kernels.iluFactor(factors, diagonalAt, scope.i32(size))),
+    solve: (b, x) => space.kernels.iluSolve(factors, diagonalAt, b, x),
+  };
+}
+
 export const PRECONDITIONERS = {
   multigrid(space, matrix) {
     refuseRow(matrix.nonPositiveRow, "Multigrid needs a positive diagonal, and it is not positive");
@@ -45,15 +60,10 @@ export const PRECONDITIONERS = {
     return multigrid(space, network, matrix.symmetric);
   },
 
-  ilu(space, { size, rowStart, column, value, diagonalAt }) {
-    const factorValues = space.f64(value.length);
-    space.kernels.copy(value.length, value, factorValues);
-    const factors = space.record("Csr", { size, rowStart, column, value: factorValues });
-    refuseRow(
-      space.scratch((scope) => space.kernels.iluFactor(factors, diagonalAt, scope.i32(size))),
-      "Incomplete LU met a zero pivot",
-    );
-    return (b, x) => space.kernels.iluSolve(factors, diagonalAt, b, x);
+  ilu(space, matrix) {
+    const { solve, zeroPivotRow } = incompleteLu(space, matrix, matrix.diagonalAt);
+    refuseRow(zeroPivotRow, "Incomplete LU met a zero pivot");
+    return solve;
   },
 
   jacobi(space, { size, diagonal, zeroDiagonalRow }) {

@@ -4,7 +4,6 @@ import { SiltflowError } from "../../core/errors.js";
 import type { ResolvedField } from "../../core/measures.js";
 import { kinds } from "../../core/quantities.js";
 import { Coefficient, type Meaning } from "../../mesh/coefficient.js";
-import type { Grid } from "../../mesh/grid.js";
 import { Lattice } from "../../volumes/lattice.js";
 import type { Storage } from "../../volumes/pressure-equation.js";
 import type { Rock } from "../../volumes/rock.js";
@@ -33,9 +32,6 @@ export interface Well {
 const total = <Item>(items: readonly Item[], of: (item: Item) => number): number =>
   items.reduce((sum, item) => sum + of(item), 0);
 
-const centreOf = (grid: Grid, cell: number): number[] =>
-  grid.indicesOf(cell).map((index, axis) => (grid.edges[axis][index] + grid.edges[axis][index + 1]) / 2);
-
 export class Wells {
   readonly list: Well[];
   /** The rate through every opening, as of the last `settle`. */
@@ -56,7 +52,7 @@ export class Wells {
     const permeability = wells.length > 0 ? rock.permeability(rock.cells).map((each) => each.constant()) : [];
     const placer = new WellPlacer(grid, rock, permeability);
     const potential = (cell: number): number =>
-      centreOf(grid, cell).reduce((sum, coordinate, axis) => sum + coordinate * gravity[axis], 0);
+      grid.centreOf(cell).reduce((sum, coordinate, axis) => sum + coordinate * gravity[axis], 0);
     let slots = 0;
     this.list = wells.map((well, index): Well => {
       const key = `wells.${index}`;
@@ -66,7 +62,7 @@ export class Wells {
         throw new SiltflowError("bad-value", "A well takes exactly one of rate and pressure.", { key });
       const perforations = placer.perforate(well, key);
       const highest = Math.min(...perforations.map(({ cell }) => potential(cell)));
-      const at = centreOf(grid, perforations[0].cell);
+      const at = grid.centreOf(perforations[0].cell);
       const kind = control === "rate" ? kinds.volumeRate : kinds.pressure;
       return {
         name: names[index],

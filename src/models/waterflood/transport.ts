@@ -2,6 +2,7 @@
 import type { F64s, I32s, KernelRecord } from "../../../bindings/workspace.js";
 import { gmres } from "../../solvers/gmres.js";
 import { norm } from "../../solvers/operator.js";
+import { incompleteLu } from "../../solvers/preconditioners.js";
 import { emptyMatrix } from "../../solvers/sparse-matrix.js";
 import type { StepFailure } from "./failure.js";
 import type { ByComponent, Reservoir } from "./reservoir.js";
@@ -39,12 +40,10 @@ export class TransportSolver {
     private readonly onIteration: () => void,
   ) {
     const { space, size, amounts } = reservoir;
-    const like = (): ByComponent<F64s> => ({
-      water: space.f64(size),
-      oil: space.f64(size),
-      polymer: space.f64(amounts.polymer.length),
-    });
-    [this.amounts, this.#given] = [like(), { ...like(), oil: amounts.oil }];
+    const like = ({ length }: F64s): F64s => space.f64(length);
+    this.amounts = { water: like(amounts.water), oil: like(amounts.oil), polymer: like(amounts.polymer) };
+    // No well injects oil, so a step starts from the reservoir's own array of it.
+    this.#given = { water: like(amounts.water), oil: amounts.oil, polymer: like(amounts.polymer) };
     [this.#drawn, this.#allowance] = [space.f64(size), space.f64(size)];
     this.#lists = Array.from({ length: 3 }, () => space.i32(size));
     const { water: newWater, oil: newOil, polymer: newPolymer } = this.amounts;
@@ -125,17 +124,15 @@ export class TransportSolver {
       kernels.floodPattern(record, matrix.record);
       kernels.floodJacobian(record, this.#record, length, matrix.record, rhs);
       kernels.csrDiagonal(matrix.record, diagonalAt, change);
-      const value = space.f64(matrix.value.length, "unset");
-      kernels.copy(value.length, matrix.value, value);
-      const factors = space.record("Csr", { ...matrix, value });
+      const { solve: precondition, zeroPivotRow } = incompleteLu(space, matrix, diagonalAt);
       const goal = NEWTON_REDUCTION * norm(space, rhs);
-      if (!(goal > 0) || kernels.iluFactor(factors, diagonalAt, space.i32(n)) >= 0) return;
+      if (!(goal > 0) || zeroPivotRow >= 0) return;
       const krylov = gmres(
         {
           space,
           size: n,
           product: (x, y) => kernels.csrProduct(matrix.record, x, y),
-          precondition: (b, x) => kernels.iluSolve(factors, diagonalAt, b, x),
+          precondition,
         },
         NEWTON_ITERATIONS,
       );

@@ -198,8 +198,6 @@ class Flood {
         `A well's pressure fell to ${inUnit(this.#lowestPressure, "bar", 3)} bar. Give it a limit.`,
       );
     const { time: _, ...fields } = this.#snapshots[this.#snapshots.length - 1];
-    const centreOf = (cell: number): number[] =>
-      grid.indicesOf(cell).map((index, axis) => grid.centres(axis)[index]);
     return {
       model: "waterflood",
       summary: ledger.summary(),
@@ -218,7 +216,7 @@ class Flood {
       units: this.settings.output.units ?? "metric",
       wellHeads: Object.fromEntries(
         changes.flatMap(({ well, orders }) =>
-          orders ? [[names[well], centreOf(orders.perforations[0].cell)]] : [],
+          orders ? [[names[well], grid.centreOf(orders.perforations[0].cell)]] : [],
         ),
       ),
       grid,

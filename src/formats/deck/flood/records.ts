@@ -1,7 +1,7 @@
 // The records of the keywords that give fluids, wells and the schedule, as they are written.
 import { type ErrorCode, type Place, SiltflowError } from "../../../core/errors.js";
 import { nearest, quote } from "../../../core/text.js";
-import { CELL_ARRAYS, REPORT_KEYWORDS } from "../keywords.js";
+import { CELL_ARRAYS } from "../keywords.js";
 import type { DeckExtension, Reader } from "../reader.js";
 import { type Items, parseNumber, type Scanner } from "../scanner.js";
 import { FLAGS, isHarmless, LISTS, REFUSALS, SINGLES, TABLES } from "./keywords.js";
@@ -92,7 +92,7 @@ export class FloodKeywords implements DeckExtension {
   }
 
   readerOf(name: string, section: string): Reader | undefined {
-    if (section === "SUMMARY" || REPORT_KEYWORDS.has(name) || this.#ignore.has(name)) return undefined;
+    if (section === "SUMMARY" || this.#ignore.has(name)) return undefined;
     if (REFUSALS.has(name)) return (scanner) => this.passOver(name, scanner.place);
     const isTimed = LISTS.has(name) || name === "TSTEP";
     if (!isTimed && (section === "SCHEDULE" || ![FLAGS, TABLES, SINGLES].some((set) => set.has(name))))
