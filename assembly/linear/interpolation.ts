@@ -25,31 +25,63 @@ export function restrict(map: Interpolation, fine: F64s, coarse: F64s): void {
     for (const end = at + map.width; at < end; at++) coarse[map.index[at]] += map.weight[at] * fine[row];
 }
 
-/** Pᵀ A P as triplets, with repeats. Only counts them unless `fills`. */
-export function projectMatrix(
+/** Room to sum one row of a product. */
+@unmanaged
+export class RowSums {
+  /** By column: 1 + its place among those `touched`, or 0. */
+  place: I32s;
+  touched: I32s;
+  sum: F64s;
+  magnitude: F64s;
+}
+
+/**
+ * Lists one row of Pᵀ A P from `at` on, in no order, and returns where it ends. A is the matrix's leading block, and
+ * `terms` are the map's that read the row. Entries that cancel to rounding are left out.
+ */
+export function projectRow(
   map: Interpolation,
   matrix: Csr,
+  count: i32,
+  terms: I32s,
+  first: i32,
+  sums: RowSums,
+  at: i32,
   rows: I32s,
   columns: I32s,
   values: F64s,
-  fills: bool,
 ): i32 {
   const width = map.width;
-  let count = 0;
-  for (let row = 0; row < matrix.size; row++) {
-    for (let entry = matrix.rowStart[row]; entry < matrix.rowStart[row + 1]; entry++) {
-      for (let pair = 0; pair < width * width; pair++) {
-        const left = row * width + pair / width;
-        const right = matrix.column[entry] * width + (pair % width);
-        if (map.weight[left] == 0 || map.weight[right] == 0) continue;
-        if (fills) {
-          rows[count] = map.index[left];
-          columns[count] = map.index[right];
-          values[count] = map.weight[left] * matrix.value[entry] * map.weight[right];
+  const index = map.index;
+  const weight = map.weight;
+  let touched = 0;
+  for (let term = first; term < first + count; term++) {
+    const left = weight[terms[term]];
+    const fine = terms[term] / width;
+    for (let entry = matrix.rowStart[fine]; left != 0 && entry < matrix.rowStart[fine + 1]; entry++) {
+      if (matrix.column[entry] >= map.size) break;
+      const scaled = left * matrix.value[entry];
+      for (let right = matrix.column[entry] * width, end = right + width; right < end; right++) {
+        if (weight[right] == 0) continue;
+        let place = sums.place[index[right]];
+        if (place == 0) {
+          sums.place[index[right]] = place = ++touched;
+          sums.touched[place] = index[right];
+          sums.sum[place] = 0;
+          sums.magnitude[place] = 0;
         }
-        count++;
+        sums.sum[place] += scaled * weight[right];
+        sums.magnitude[place] += abs(scaled * weight[right]);
       }
     }
   }
-  return count;
+  for (let place = 1; place <= touched; place++) {
+    const column = sums.touched[place];
+    sums.place[column] = 0;
+    if (abs(sums.sum[place]) <= 1e-14 * sums.magnitude[place]) continue;
+    rows[at] = index[terms[first]];
+    columns[at] = column;
+    values[at++] = sums.sum[place];
+  }
+  return at;
 }

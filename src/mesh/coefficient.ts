@@ -227,3 +227,16 @@ export function components(
   requireKnownKeys(field ?? {}, grid.axisNames, key);
   return grid.axisNames.map((name) => field?.[name]);
 }
+
+/** 1 at the sites that any of these fields has a value for, and 0 in the regions that all of them leave out. */
+export function coveredBy(sites: Sites, fields: readonly ResolvedField[], key: string): F64s {
+  const covered = sites.space.f64(sites.count);
+  for (const field of fields) {
+    if (typeof field !== "object" || !("regions" in field) || OTHERWISE in field.regions)
+      return covered.fill(1);
+    const members = Object.keys(field.regions).map((name) => sites.region?.(name, `${key}.${name}`) ?? []);
+    const view = covered.view();
+    for (const region of members) for (const site of region) view[site] = 1;
+  }
+  return covered;
+}

@@ -130,6 +130,13 @@ export function cellsOf(domain: MeshDomain): Cells {
   return needsMesh ? finish(simplicesOf(prisms), domain) : prisms;
 }
 
+/** Those as a mesh, with a box cut into triangles or tetrahedra. */
+export function meshOf(domain: MeshDomain): Mesh {
+  const cells = cellsOf(domain);
+  if (cells instanceof Mesh) return cells;
+  return simplicesOf(cells instanceof Prisms ? cells : prismsOf(cells, { key: "domain" }));
+}
+
 /**
  * Makes a mesh of triangles or tetrahedra, from the keys of a case's `domain`. Lengths are in metres, or text with a unit.
  *
@@ -139,7 +146,5 @@ export function cellsOf(domain: MeshDomain): Cells {
  * mesh({ disc: 1, height: 3, cellSize: 0.2, refine: 1 });
  */
 export function mesh(options: MeshOptions): Mesh {
-  const cells = cellsOf(parseOptions(meshDomainSchema(siMeasures), options, "domain"));
-  if (cells instanceof Mesh) return cells;
-  return simplicesOf(cells instanceof Prisms ? cells : prismsOf(cells, { key: "domain" }));
+  return meshOf(parseOptions(meshDomainSchema(siMeasures), options, "domain"));
 }

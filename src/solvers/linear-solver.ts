@@ -1,12 +1,13 @@
 import * as z from "zod";
 import { type F64s, Workspace } from "../../bindings/workspace.js";
 import { SiltflowError } from "../core/errors.js";
-import { reportProgress, type RunControl } from "../core/progress.js";
+import type { RunControl } from "../core/progress.js";
 import { parseOptions, section } from "../core/schema.js";
 import { formatCount, formatNumber } from "../core/text.js";
 import { bicgstab } from "./bicgstab.js";
 import { conjugateGradients } from "./cg.js";
 import { gmres } from "./gmres.js";
+import { iterate, type Iterated } from "./iterate.js";
 import { type Krylov, type LinearSystem, norm } from "./operator.js";
 import { analyse, type AnalysedMatrix, PRECONDITIONERS } from "./preconditioners.js";
 import { loadMatrix, loadVector, type SparseMatrix, type Triplets } from "./sparse-matrix.js";
@@ -53,10 +54,6 @@ function optionsSchema() {
 }
 
 const METHODS = { cg: conjugateGradients, bicgstab, gmres };
-/** Restarts in a row that gain nothing, after which more will not help. */
-const MOST_IDLE_RESTARTS = 3;
-/** Growth of the residual that only a singular or indefinite system causes. */
-const DIVERGED = 1e12;
 
 function choose(
   matrix: AnalysedMatrix,
@@ -120,43 +117,16 @@ class IterativeSolver implements LinearSolver {
 
     // With |b| = 1 no inner product can underflow, whatever the units.
     for (const vector of [b, x]) space.kernels.scale(size, 1 / scale, vector, vector);
-    const health = this.#iterate(control);
+    const health = iterate(this.#system, this.#krylov, this.#vectors, this.options, control);
+    if (health.failure) throw this.#failure(health.residual, health.iterations, this.#hint(health));
     space.kernels.scale(size, scale, x, x);
     return { x: x.read(), ...health };
   }
 
-  /** The methods' running residuals drift from the true one, so each stop is checked and restarted from. */
-  #iterate(control: RunControl): Omit<LinearSolution, "x"> {
-    const { space, size, product } = this.#system;
-    const { b, x, r } = this.#vectors;
-    const { tolerance, maxIterations } = this.options;
-    let iterations = 0;
-    for (let best = Infinity, idle = 0, outcome = "stopped"; ;) {
-      product(x, r);
-      space.kernels.combine(size, 1, b, -1, r, r);
-      const residual = norm(space, r);
-      if (residual <= tolerance) return { iterations, residual };
-      idle = residual < 0.999 * best ? 0 : idle + 1;
-      if (residual < best) best = residual;
-      if (iterations >= maxIterations)
-        throw this.#failure(
-          best,
-          iterations,
-          "Raise maxIterations, or try another preconditioner or directSolver.",
-        );
-      if (idle >= MOST_IDLE_RESTARTS || !(residual < Infinity))
-        throw this.#failure(best, iterations, this.#stallHint(best, outcome));
-
-      outcome = this.#krylov(r, x, (running) => {
-        reportProgress(control, "Solving", Math.log(running) / Math.log(tolerance));
-        return ++iterations >= maxIterations || !(running > tolerance && running < DIVERGED * residual);
-      });
-    }
-  }
-
-  #stallHint(best: number, outcome: string): string {
-    if (best < 1e-5) return "Rounding allows no better for this matrix: raise the tolerance.";
-    if (outcome === "breakdown" && this.method === "cg")
+  #hint({ failure, residual }: Iterated): string {
+    if (failure === "too-many") return "Raise maxIterations, or try another preconditioner or directSolver.";
+    if (residual < 1e-5) return "Rounding allows no better for this matrix: raise the tolerance.";
+    if (failure === "breakdown" && this.method === "cg")
       return "The matrix is singular or not positive definite: check b, or use gmres.";
     return "The matrix may be singular, with no solution for this b. Otherwise try directSolver, which suits saddle points too.";
   }

@@ -3,6 +3,7 @@ import type { ByAxis } from "../core/measures.js";
 import type { DataTable, FieldPlot } from "../core/presentation.js";
 import { formatCount, formatNumber } from "../core/text.js";
 import { Grid } from "../mesh/grid.js";
+import { Mesh } from "../mesh/mesh.js";
 import type { Cells } from "../mesh/mesh-domain.js";
 import type { SolveHealth } from "../solvers/balance.js";
 
@@ -30,6 +31,17 @@ export function permeabilityPlots(permeability: ByAxis<Float64Array>): FieldPlot
       scale: { label: "Permeability", unit: "mD", log: true },
       frames: [{ values }],
     }));
+}
+
+/** A 2D mesh itself, with its boundaries' names. */
+export function meshPlots(grid: Cells): FieldPlot[] {
+  if (!(grid instanceof Mesh) || grid.dimension !== 2) return [];
+  // The edge of an equilateral triangle of the same area.
+  const sizes = new Float64Array(grid.cellCount).map((_, cell) =>
+    Math.sqrt((4 * grid.measureOf(cell)) / Math.sqrt(3)),
+  );
+  const scale = { label: "Cell size", unit: "m", log: true };
+  return [{ kind: "field", title: "Mesh", scale, frames: [{ values: sizes }], showsMesh: true }];
 }
 
 /** A row for each active cell, with its centre, unless the grid is large. */

@@ -1,8 +1,7 @@
 import { type Figure, fittingUnit, TIME_UNITS } from "../../core/presentation.js";
 import { Grid } from "../../mesh/grid.js";
-import { Mesh } from "../../mesh/mesh.js";
 import { dot } from "../../mesh/simplex.js";
-import { permeabilityPlots } from "../../volumes/present.js";
+import { meshPlots, permeabilityPlots } from "../../volumes/present.js";
 import type { DarcyResult, FlowFields } from "./result.js";
 
 export interface Units {
@@ -66,14 +65,8 @@ function headPlots(
 
 /** The mesh itself, and how its adaptation went. */
 function meshFigures({ grid, diagnostics: { levels } }: DarcyResult): Figure[] {
-  if (!(grid instanceof Mesh) || grid.dimension !== 2) return [];
-  // The edge of an equilateral triangle of the same area.
-  const sizes = new Float64Array(grid.cellCount).map((_, cell) =>
-    Math.sqrt((4 * grid.measureOf(cell)) / Math.sqrt(3)),
-  );
-  const scale = { label: "Cell size", unit: "m", log: true };
-  const mesh: Figure = { kind: "field", title: "Mesh", scale, frames: [{ values: sizes }], showsMesh: true };
-  if (!levels || levels.length < 2) return [mesh];
+  const mesh = meshPlots(grid);
+  if (mesh.length === 0 || !levels || levels.length < 2) return mesh;
   const curves = [
     { label: "estimate", x: levels.map(({ cells }) => cells), y: levels.map(({ estimate }) => estimate) },
   ];
@@ -81,7 +74,7 @@ function meshFigures({ grid, diagnostics: { levels } }: DarcyResult): Figure[] {
     { label: "Cells", unit: "", log: true },
     { label: "Error estimate", unit: "Pa", log: true },
   ];
-  return [mesh, { kind: "lines", title: "Adaptation", x, y, curves }];
+  return [...mesh, { kind: "lines", title: "Adaptation", x, y, curves }];
 }
 
 export function figures(

@@ -12,7 +12,7 @@ import { locatorOf } from "../../../volumes/locate.js";
 import type { Storage } from "../../../volumes/pressure-equation.js";
 import { Rock } from "../../../volumes/rock.js";
 import type { DarcySettings } from "../options.js";
-import { diagonalOf } from "../permeability.js";
+import { diagonalOf } from "../../../mesh/permeability.js";
 import { type BoundaryFlow, type DarcyProblem, floatingWarnings } from "../problem.js";
 import type { DarcyFields, DarcyHealth, FlowFields, Probe } from "../result.js";
 import { limitsOf } from "../scheme.js";

@@ -7,7 +7,7 @@ import type { Coefficient } from "../../../mesh/coefficient.js";
 import type { Pores } from "../../../mesh/pores.js";
 import { Fluid } from "../../../volumes/flow/fluid.js";
 import type { DarcySettings } from "../options.js";
-import { tensorOf } from "../permeability.js";
+import { tensorOf } from "../../../mesh/permeability.js";
 
 /** The coefficients of (resistance + inertia |u|) u = force - grad p, each constant in a cell. */
 export interface Law {

@@ -16,7 +16,7 @@ import { Sources } from "../../../volumes/flow/sources.js";
 import { locate } from "../../../volumes/locate.js";
 import type { Storage } from "../../../volumes/pressure-equation.js";
 import type { DarcySettings } from "../options.js";
-import { permeabilityFields } from "../permeability.js";
+import { permeabilityFields } from "../../../mesh/permeability.js";
 import { type BoundaryFlow, type DarcyProblem, floatingWarnings, pressureRange } from "../problem.js";
 import type { DarcyFields, DarcyHealth, FlowFields, Probe } from "../result.js";
 import { limitsOf, type MeshScheme } from "../scheme.js";

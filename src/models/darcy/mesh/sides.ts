@@ -1,13 +1,12 @@
-// Which condition holds on which side of which cell. A side is (d + 1) cell + the corner opposite its facet, so an
-// interior facet has two, and each acts as an outer one would if the facet has a condition.
+// Which condition holds on which side of which cell. If an interior facet has one, each of its sides acts as an outer one would.
 import { SiltflowError } from "../../../core/errors.js";
 import type { Placement } from "../../../elements/linear-space.js";
 import type { Mesh } from "../../../mesh/mesh.js";
 import { named } from "../../../mesh/names.js";
-import { FACET_CORNERS } from "../../../mesh/simplex.js";
+import { MeshSides } from "../../../mesh/sides.js";
 import type { Condition } from "../../../volumes/flow/conditions.js";
 
-export class Sides {
+export class Sides extends MeshSides {
   /** For each condition, the sides that it applies to, and those that an earlier one has already taken. */
   readonly claims: { condition: Condition; own: number[]; shared: number[] }[];
   /** The index among the claims of each side that has a condition. */
@@ -15,12 +14,13 @@ export class Sides {
   readonly placement: Placement;
 
   constructor(
-    private readonly mesh: Mesh,
+    mesh: Mesh,
     /** 0 for the cells that fluid cannot pass. */
     private readonly open: Float64Array,
     conditions: Condition[],
     at: Placement["at"],
   ) {
+    super(mesh);
     this.claims = conditions.map((condition, index) => {
       const sides = this.of(named(mesh, "boundaries", condition.name, `boundary.${condition.name}`));
       const [own, shared] = [false, true].map((isTaken) =>
@@ -47,30 +47,8 @@ export class Sides {
   }
 
   /** The sides of those facets that belong to cells which fluid can pass. */
-  of(facets: Iterable<number>): number[] {
-    const { mesh } = this;
-    return [...facets].flatMap((facet) =>
-      [...mesh.facetCells.subarray(2 * facet, 2 * facet + 2)]
-        .filter((cell) => cell >= 0 && this.open[cell] !== 0)
-        .map((cell) => mesh.cellFacets.indexOf(facet, cell * (mesh.dimension + 1))),
-    );
-  }
-
-  cellOf(side: number): number {
-    return Math.floor(side / (this.mesh.dimension + 1));
-  }
-
-  /** In the order that makes the normal point out of the cell. */
-  nodesOf(side: number): number[] {
-    const { cells, dimension } = this.mesh;
-    const corner = side % (dimension + 1);
-    return FACET_CORNERS[dimension][corner].map((each) => cells[side - corner + each]);
-  }
-
-  /** Outward, and as long as the side's area in m². */
-  normalOf(side: number): number[] {
-    const { mesh } = this;
-    return mesh.outward(this.cellOf(side), side % (mesh.dimension + 1)).map((part) => part * mesh.thickness);
+  override of(facets: Iterable<number>): number[] {
+    return super.of(facets).filter((side) => this.open[this.cellOf(side)] !== 0);
   }
 
   /** Of the linear space. */

@@ -10,7 +10,7 @@ import { Stencil } from "../../../solvers/stencil.js";
 import { Fluid } from "../../../volumes/flow/fluid.js";
 import { SourceTerms } from "../../../volumes/flow/sources.js";
 import type { DarcySettings } from "../options.js";
-import { tensorOf } from "../permeability.js";
+import { tensorOf } from "../../../mesh/permeability.js";
 import { basisAt, type DualCells, NODES, STRIDES } from "./element.js";
 import type { PrismSites } from "./sites.js";
 

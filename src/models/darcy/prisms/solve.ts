@@ -12,7 +12,7 @@ import { norm } from "../../../solvers/operator.js";
 import { specificWeight } from "../../../volumes/flow/fluid.js";
 import { locate } from "../../../volumes/locate.js";
 import type { DarcySettings } from "../options.js";
-import { permeabilityFields } from "../permeability.js";
+import { permeabilityFields } from "../../../mesh/permeability.js";
 import { flowSummary, pressureRange } from "../problem.js";
 import type { DarcyResult, Probe } from "../result.js";
 import { PrismBoundary } from "./boundary.js";

@@ -6,13 +6,12 @@ import {
   isTensor,
   type ResolvedField,
   type Tensor,
-} from "../../core/measures.js";
-import { kinds } from "../../core/quantities.js";
-import { missingKey, requireKnownKeys } from "../../core/schema.js";
-import { Coefficient, components, type Sites } from "../../mesh/coefficient.js";
-import type { DarcySettings } from "./options.js";
+} from "../core/measures.js";
+import { kinds } from "../core/quantities.js";
+import { missingKey, requireKnownKeys } from "../core/schema.js";
+import { Coefficient, components, type Sites } from "./coefficient.js";
 
-type Permeability = DarcySettings["rock"]["permeability"];
+export type Permeability = ResolvedField | ByAxis<ResolvedField> | Tensor<ResolvedField> | undefined;
 const KEY = "rock.permeability";
 
 /** "xx", "xy" and so on, for each row and each column from that row on. */
@@ -29,6 +28,11 @@ export function diagonalOf(
   return Object.fromEntries(
     axisNames.map((axis) => [axis, (given as Record<string, ResolvedField>)[axis + axis]]),
   );
+}
+
+/** The fields that it is made of. */
+export function partsOf(given: NonNullable<Permeability>): ResolvedField[] {
+  return isTensor(given) || isByAxis(given) ? Object.values(given) : [given as ResolvedField];
 }
 
 /** A coefficient for each part that is given, under "xx", "xy" and so on. Those that are alike are one. */
