@@ -56,13 +56,24 @@ export interface RangePlot {
   rows: { label: string; value: number; low: number; high: number }[];
 }
 
+/** A field at one time. */
+export interface FieldValues {
+  time?: number;
+  values: Float64Array;
+  /** On a mesh, a gradient by axis shades each cell about the value at its centre. */
+  gradient?: Float64Array[];
+  /** A velocity by axis, whose streamlines are drawn over a map. On a slice they are those of its part in the plane. */
+  flow?: Float64Array[];
+  /** On a mesh, the gradient of each of those, which makes the streamlines smooth. */
+  flowGradient?: Float64Array[][];
+}
+
 /** A value for each cell of the grid or mesh: curves in 1D, a map in 2D and slices in 3D. */
 export interface FieldPlot {
   kind: "field";
   title: string;
   scale: Scale;
-  /** On a mesh, a gradient by axis shades each cell about the value at its centre. */
-  frames: { time?: number; values: Float64Array; gradient?: Float64Array[] }[];
+  frames: FieldValues[];
   /** On a 2D mesh, draw the cells' edges and the boundaries' names. */
   showsMesh?: boolean;
   /** Draw lines of equal value, which suits a smooth field. */

@@ -1,10 +1,11 @@
 import { intervalOf } from "../core/interpolate.js";
-import type { FieldPlot } from "../core/presentation.js";
+import type { FieldPlot, FieldValues } from "../core/presentation.js";
 import { type Content, type Markup, markup } from "../formats/markup.js";
 import { Axis, BOTTOM_MARGIN, Frame, INK, marginFor, PLOT_WIDTH, svg } from "./axes.js";
 import { contourPath } from "./contours.js";
 import { barMargin, colourBar, image, shadesOf } from "./image.js";
 import { coordinateScale, type Slice } from "./slices.js";
+import { streamlinePath } from "./streamlines.js";
 
 /** Pixels along an axis of unequal cells, and the most along any. */
 const RESOLUTION = 800;
@@ -12,6 +13,8 @@ const [LEAST_SIDE, MOST_HEIGHT] = [100, 380];
 /** The short side of a plane too thin to draw to scale. */
 const STRETCHED_SIDE = 240;
 const MOST_CONTOURED_CELLS = 300_000;
+/** No streamline is drawn on a slice where the fluid crosses it this many times faster than it moves along it. */
+const MOST_STEEPNESS = 2;
 
 /** The cell under each pixel along an axis: one pixel a cell where that is exact. */
 function cellsUnderPixels(edges: Float64Array, axis: Axis): number[] {
@@ -29,6 +32,8 @@ export class FieldMap {
   readonly #frame: Frame;
   /** What is the same at every time. */
   #overlay: Markup | undefined;
+  /** The last that were drawn, since a steady flow has the same at every time. */
+  #streamlines: { flow: Float64Array[]; drawn: Markup } | undefined;
 
   constructor(
     private readonly slice: Slice,
@@ -54,13 +59,14 @@ export class FieldMap {
     );
   }
 
-  /** `values` are the slice's own, at one of the plot's times. */
-  draw(plot: FieldPlot, values: Float64Array): Markup {
+  /** `values` are the slice's own of `at`, one of the plot's times. */
+  draw(plot: FieldPlot, values: Float64Array, at: FieldValues): Markup {
     const frame = this.#frame;
     return svg(`${plot.title} ${this.slice.caption}`.trim(), frame.bottom + BOTTOM_MARGIN, [
       markup`<rect ${frame.box} fill="${this.slice.isRaster ? "#fff" : "#d9dde2"}"/>`,
       this.#cells(values),
       plot.contours && values.length <= MOST_CONTOURED_CELLS && this.#contours(values),
+      this.#flow(at),
       (this.#overlay ??= markup`${this.#drawOverlay(plot)}`),
     ]);
   }
@@ -120,6 +126,41 @@ export class FieldMap {
         )
       : "";
     return markup`<path d="${path}" fill="none" stroke="#fff" stroke-opacity="0.75" stroke-width="0.8"/>`;
+  }
+
+  #flow({ flow, flowGradient }: FieldValues): Markup | undefined {
+    if (!flow) return undefined;
+    if (flow !== this.#streamlines?.flow) {
+      const path = streamlinePath(this.#frame, this.#velocityOnPage(flow, flowGradient));
+      const drawn = markup`<path d="${path}" fill="none" stroke="#fff" stroke-opacity="0.85" stroke-width="0.8" stroke-linejoin="round"/>`;
+      this.#streamlines = { flow, drawn };
+    }
+    return this.#streamlines.drawn;
+  }
+
+  #velocityOnPage(flow: Float64Array[], gradient?: Float64Array[][]): (x: number, y: number) => number[] {
+    const { slice } = this;
+    const [across, up] = slice.axes.map((axis) =>
+      slice.take({ values: flow[axis], gradient: gradient?.[axis] }),
+    );
+    const [columns, rows] = this.#edges.map((edges, axis) => cellsUnderPixels(edges, this.#axes[axis]));
+    const [left, bottom] = [this.#frame.x(0), this.#frame.y(0)];
+    const [width, height] = [this.#frame.x(1) - left, this.#frame.y(1) - bottom];
+    const [perAcross, perUp] = [width, height].map(
+      (side, axis) => side / slice.grid.extent(slice.axes[axis]),
+    );
+    const others = flow.flatMap((values, axis) =>
+      slice.axes.includes(axis) ? [] : [slice.take({ values, gradient: gradient?.[axis] })],
+    );
+    return (x, y) => {
+      const column = columns[Math.floor(((x - left) / width) * columns.length)];
+      const cell =
+        column + rows[Math.floor(((y - bottom) / height) * rows.length)] * (this.#edges[0].length - 1);
+      const isInPlane = others.every(
+        (through) => Math.abs(through[cell]) < MOST_STEEPNESS * Math.hypot(across[cell], up[cell]),
+      );
+      return isInPlane ? [across[cell] * perAcross, up[cell] * perUp] : [NaN, NaN];
+    };
   }
 
   #lines(lines: number[][][] | undefined, colour: string, width: number): Markup | undefined {

@@ -69,9 +69,9 @@ function fieldPanel(plot: FieldPlot, slices: Slice[]): Panel {
   return {
     title: plot.title,
     views,
-    frames: frames.map(({ time }, frame) => ({
-      label: timeLabel(time),
-      drawings: maps.map((map, index) => map.draw(plot, taken[index][frame])),
+    frames: frames.map((own, frame) => ({
+      label: timeLabel(own.time),
+      drawings: maps.map((map, index) => map.draw(plot, taken[index][frame], own)),
     })),
   };
 }
