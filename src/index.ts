@@ -46,6 +46,9 @@ export type { LammEquilibrium, LammProfile, LammResult } from "./models/lamm/res
 export { miscible, miscibleSteps } from "./models/miscible/miscible.js";
 export type { MiscibleOptions } from "./models/miscible/options.js";
 export type { MiscibleFields, MiscibleResult, MiscibleStep } from "./models/miscible/result.js";
+export type { StokesOptions } from "./models/stokes/options.js";
+export type { StokesFields, StokesResult } from "./models/stokes/result.js";
+export { stokes } from "./models/stokes/stokes.js";
 export type { TransportOptions } from "./models/transport/options.js";
 export type { Streamline, TransportResult, TransportStep } from "./models/transport/result.js";
 export {

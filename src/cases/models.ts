@@ -19,6 +19,9 @@ import { presentLamm } from "../models/lamm/present.js";
 import { miscible } from "../models/miscible/miscible.js";
 import { miscibleSchema } from "../models/miscible/options.js";
 import { presentMiscible } from "../models/miscible/present.js";
+import { stokesSchema } from "../models/stokes/options.js";
+import { presentStokes } from "../models/stokes/present.js";
+import { stokes } from "../models/stokes/stokes.js";
 import { transportSchema } from "../models/transport/options.js";
 import { presentTransport } from "../models/transport/present.js";
 import { transport } from "../models/transport/transport.js";
@@ -47,6 +50,7 @@ export const MODELS = {
   transport: { schema: transportSchema, run: transport, present: presentTransport },
   miscible: { schema: miscibleSchema, run: miscible, present: presentMiscible },
   waterflood: { schema: waterfloodSchema, run: waterflood, present: presentWaterflood },
+  stokes: { schema: stokesSchema, run: stokes, present: presentStokes, takesMesh: true },
   lamm: { schema: lammSchema, run: lamm, present: presentLamm },
   "auc-fit": { schema: aucFitSchema, run: aucFit, present: presentAucFit, caseValues: caseValuesOf },
 } satisfies Record<string, Model>;

@@ -46,6 +46,24 @@ export class MeshGeometry extends Fields {
     space.kernels.scale(this.count, dimension === 2 ? mesh.thickness / 2 : 1 / 6, this.volume, this.volume);
   }
 
+  /** Copies out the mean and the gradient of a field that is linear in each cell, from its values at each corner. */
+  readLinear(atCorners: readonly F64s[]): { mean: Float64Array; gradient: Float64Array[] } {
+    const { count, dimension, space } = this;
+    const { addProducts, combine } = space.kernels;
+    return space.scratch((scope) => {
+      const [mean, rise, gradient] = [this.scalar(scope), this.scalar(scope), this.vector(scope)];
+      atCorners.forEach((values, corner) => {
+        combine(count, 1, mean, 1 / atCorners.length, values, mean);
+        if (corner === 0) return;
+        combine(count, 1, values, -1, atCorners[0], rise);
+        gradient.parts.forEach((part, axis) =>
+          addProducts(count, 1, rise, this.gradient.parts[(corner - 1) * dimension + axis], part),
+        );
+      });
+      return { mean: mean.read(), gradient: gradient.parts.map((part) => part.read()) };
+    });
+  }
+
   /** out = the way from one point of each cell to another, both in barycentric coordinates. */
   offset(from: readonly number[], to: readonly number[], out: Components): Components {
     const weights = to.map((weight, corner) => weight - from[corner]);

@@ -1,0 +1,196 @@
+// Creeping flow with an optional drag: drag u - div(2 μ ε(u) - p I) = force, and div u = 0.
+import type { F64List, F64s } from "../../../bindings/workspace.js";
+import { requireMemory } from "../../core/memory.js";
+import { reportProgress, type RunControl } from "../../core/progress.js";
+import { centroid, dot } from "../../mesh/simplex.js";
+import type { Components } from "../fields.js";
+import type { MeshGeometry } from "../geometry.js";
+import { BoundaryLayout } from "./layout.js";
+import type { Medium } from "./medium.js";
+import type { ViscousMethod, ViscousSide } from "./options.js";
+import { drivePorts } from "./ports.js";
+import { RestPressure } from "./rest-pressure.js";
+import { requireHeld } from "./rigid-motion.js";
+import { SideData, type SideVectors } from "./side-data.js";
+import { DirectFlowSolver, type FlowSolver, IterativeFlowSolver, type SolveHealth } from "./solvers.js";
+import { PenaltyCheck } from "./stability.js";
+import { FlowSystem } from "./system.js";
+
+/** By dimension, the most cells that are solved by factoring unless the user chooses. */
+const MOST_DIRECT_CELLS: Record<number, number> = { 2: 60_000, 3: 600 };
+/** Measured with the iterative solver, by scheme and dimension. Factors check their own room. */
+const BYTES_PER_CELL: Record<string, Record<number, number>> = {
+  "divergence-free": { 2: 6_000, 3: 15_000 },
+  "dfve-p1-p0": { 2: 10_000, 3: 25_000 },
+  "dfve-p1-p1": { 2: 13_000, 3: 32_000 },
+};
+
+/** What passes through a named boundary and acts on it. */
+export interface BoundaryReading {
+  name: string;
+  /** In m³/s, out of the fluid. It is 0 inside the mesh unless the boundary has a condition. */
+  outflow: number;
+  /** What enters the fluid through it, or crosses it either way if it bounds nothing. */
+  entering: number;
+  /** On the boundary, by axis, in N. */
+  force: number[];
+  /** The mean normal stress on it, positive if the fluid pushes. On a boundary that bounds nothing, the mean pressure. */
+  pressure: number;
+}
+
+/** What is made on the first solve, when it is known where there is drag. */
+interface Parts {
+  data: SideData;
+  system: FlowSystem;
+  solver: FlowSolver;
+  rest: RestPressure;
+  /** The free unknowns, and their load. */
+  x: F64s;
+  b: F64s;
+}
+
+export class ViscousFlow {
+  /** At each of the cells' corners. */
+  readonly velocity: Components[];
+  readonly pressure: F64s[];
+  /** For each corner, the flow out through the side opposite, in m³/s. A cell's add up to 0. */
+  readonly sideFlow: F64s[];
+  readonly solver: "direct" | "iterative";
+  readonly layout: BoundaryLayout;
+  readonly #lists: [velocity: F64List, pressure: F64List, flows: F64List];
+  readonly #penalty = new PenaltyCheck();
+  #parts: Parts | undefined;
+  /** Those of the last solve, with the ports' and without the pressure at rest. */
+  #tractions: SideVectors = new Float64Array();
+
+  /** `unnamed` is the condition of the outer sides that `sides` does not cover. */
+  constructor(
+    readonly geometry: MeshGeometry,
+    sides: Readonly<Record<string, ViscousSide | undefined>>,
+    private readonly method: ViscousMethod = {},
+    unnamed: ViscousSide = {},
+  ) {
+    const { space, count, dimension, cells, mesh } = geometry;
+    requireMemory(count, BYTES_PER_CELL[method.scheme ?? "divergence-free"][dimension], "domain");
+    this.solver = method.solver ?? (count <= MOST_DIRECT_CELLS[dimension] ? "direct" : "iterative");
+    this.layout = new BoundaryLayout(mesh, sides, unnamed);
+    this.velocity = cells.centre.map(() => geometry.vector());
+    this.pressure = cells.centre.map(() => geometry.scalar());
+    this.sideFlow = cells.centre.map(() => geometry.scalar());
+    this.#lists = [
+      space.list(this.velocity.flatMap(({ parts }) => parts)),
+      space.list(this.pressure),
+      space.list(this.sideFlow),
+    ];
+  }
+
+  get warnings(): string[] {
+    return [...this.layout.warnings, ...(this.#parts?.data.warnings ?? []), ...this.#penalty.warnings];
+  }
+
+  /** Solves again whenever it is called, and keeps what depends on the mesh alone. */
+  solve(medium: Medium, control: RunControl = {}): SolveHealth & { unknowns: number } {
+    const { addBodyLoad, conservedFlows, copy, unpackFlow } = this.geometry.space.kernels;
+    reportProgress(control, "Assembling", 0);
+    const { data, system, solver, rest, x, b } = (this.#parts ??= this.#build(medium));
+    if (data.moveTo(medium.time ?? 0)) system.sideVelocity.write(data.velocity);
+    system.medium.sample(medium);
+    this.#penalty.require(system, system.weigh());
+    system.assemble();
+    addBodyLoad(system.record, system.weights, system.medium.moments.list, system.load);
+    this.#tractions = rest.takeFromSides(medium.weight);
+    copy(b.length, system.addTractions(this.#tractions, system.load), b);
+
+    solver.prepare(control);
+    const health = { iterations: 0, residual: 0, unknowns: x.length };
+    const solveFor = (load: F64s, out: F64s): void => {
+      const { iterations, residual } = solver.solve(load, out, control);
+      health.iterations += iterations;
+      health.residual = Math.max(health.residual, residual);
+    };
+    solveFor(b, x);
+    drivePorts(system, this.layout, data, this.#tractions, x, solveFor);
+    copy(x.length, x, system.solution);
+
+    const [velocity, pressure, flows] = this.#lists;
+    unpackFlow(system.record, system.solution, velocity, pressure);
+    conservedFlows(system.assembly, velocity, pressure, flows);
+    rest.addTo(this.pressure);
+    return health;
+  }
+
+  /** Of the last solve, for each of the mesh's named boundaries. */
+  boundaries(): BoundaryReading[] {
+    const { layout } = this;
+    const { mesh, dimension } = this.geometry;
+    const forces = this.#forces();
+    const [flows, pressures] = [this.sideFlow, this.pressure].map((list) => list.map((part) => part.view()));
+    return Object.entries(mesh.boundaries).map(([name, facets]) => {
+      const reading = { name, outflow: 0, entering: 0, force: Array<number>(dimension).fill(0), pressure: 0 };
+      let total = 0;
+      for (const side of layout.of(facets)) {
+        const [cell, at] = [layout.cellOf(side), ~layout.across[side]];
+        const flow = flows[side % (dimension + 1)][cell];
+        const area = Math.hypot(...layout.normalOf(side));
+        total += area;
+        reading.entering += Math.max(0, -flow);
+        if (at < 0) {
+          for (const corner of layout.cornersOf(side))
+            reading.pressure += (area * pressures[corner][cell]) / dimension;
+          continue;
+        }
+        reading.outflow += flow;
+        reading.pressure += dot(forces[at], layout.bounding[at].normal);
+        forces[at].forEach((part, axis) => (reading.force[axis] += part));
+      }
+      return { ...reading, pressure: reading.pressure / (total || 1) };
+    });
+  }
+
+  /** The largest net flow out of a cell, over the largest flow through a side. */
+  massBalance(): number {
+    const { space, count } = this.geometry;
+    const { combine, maxAbs } = space.kernels;
+    return space.scratch((scope) => {
+      const net = scope.f64(count);
+      for (const flow of this.sideFlow) combine(count, 1, net, 1, flow, net);
+      return maxAbs(count, net) / (Math.max(...this.sideFlow.map((flow) => maxAbs(count, flow))) || 1);
+    });
+  }
+
+  /** The force of the fluid on each bounding side. */
+  #forces(): number[][] {
+    if (!this.#parts) throw new Error("The flow has not been solved.");
+    const { system, data, rest } = this.#parts;
+    const { bounding } = this.layout;
+    const holding = system.space.scratch((scope) => {
+      const [residual, out] = [scope.f64(system.sizes.total), scope.f64(3 * bounding.length)];
+      scope.kernels.csrProduct(system.allRows, system.solution, residual);
+      scope.kernels.combine(residual.length, 1, residual, -1, system.load, residual);
+      scope.kernels.holdingForces(system.assembly, bounding.length, system.boundingSides, residual, out);
+      return out.read();
+    });
+    return bounding.map(({ basin, normal, area, points }, at) => {
+      const still = rest.at(basin, centroid(points));
+      return data
+        .meanOf(this.#tractions, at)
+        .map((given, axis) => area * (still * normal[axis] - given) - holding[3 * at + axis]);
+    });
+  }
+
+  #build({ drag }: Medium): Parts {
+    const { geometry, layout } = this;
+    const hasDrag = layout.basins.map(() => false);
+    drag?.parts[0].view().forEach((value, cell) => (hasDrag[layout.basin[cell]] ||= value > 0));
+    requireHeld(layout, hasDrag);
+    const data = new SideData(geometry, layout);
+    const system = new FlowSystem(geometry, layout, this.method);
+    const hasLevel = [...data.isOpen];
+    for (const { first } of layout.ports) hasLevel[layout.bounding[first].basin] = true;
+    const pins = layout.basins.filter((_, basin) => !hasLevel[basin]).map(({ cell }) => cell);
+    const solver =
+      this.solver === "direct" ? new DirectFlowSolver(system, pins) : new IterativeFlowSolver(system);
+    const [x, b] = [geometry.space.f64(system.sizes.size), geometry.space.f64(system.sizes.size)];
+    return { data, system, solver, rest: new RestPressure(geometry, layout, data), x, b };
+  }
+}
