@@ -1,7 +1,9 @@
 // Work on one block of a matrix in compressed rows, such as a saddle point's, with no copy of it.
 import { F64s, I32s } from "../core/arrays";
 import { addProduct, both, sumLanes } from "../core/lanes";
+import { combine, scale } from "../core/vector";
 import { Csr } from "./csr";
+import { squareProduct } from "./gram";
 
 /** The rows from `first` to `last`, and in each the entries from `begin` to `end`. Vectors have the whole matrix's size. */
 @unmanaged
@@ -44,29 +46,88 @@ export function addBlockProduct(block: CsrBlock, factor: f64, x: F64s, y: F64s):
     y[row] += factor * entriesTimes(column, value, block.begin[row], block.end[row], x);
 }
 
-/** A Gauss-Seidel sweep from x = 0 through a block on the diagonal, whose own diagonal is given. r = what is left of b. */
-export function sweepBlockForward(
-  block: CsrBlock,
-  diagonalAt: I32s,
-  diagonal: F64s,
-  b: F64s,
-  x: F64s,
-  r: F64s,
-): void {
+/** Runs of a diagonal block's unknowns, which Gauss-Seidel solves for together. */
+@unmanaged
+export class Patches {
+  block: CsrBlock;
+  count: i32;
+  /** Each one's first row, and where its inverse starts, row by row. */
+  start: I32s;
+  inverseAt: I32s;
+  inverse: F64s;
+  /** By row: the entries that are in its own patch. */
+  ownBegin: I32s;
+  ownEnd: I32s;
+  /** As long as the largest patch. */
+  work: F64s;
+}
+
+/** Gauss and Jordan's elimination in place, which needs no pivoting if the symmetric part is definite. */
+function invertSquare(size: i32, square: F64s): void {
+  for (let pivot = 0; pivot < size; pivot++) {
+    const lead = square.from(pivot * size);
+    const reciprocal = 1 / lead[pivot];
+    lead[pivot] = 1;
+    scale(size, reciprocal, lead, lead);
+    for (let row = 0; row < size; row++) {
+      const own = square.from(row * size);
+      const factor = own[pivot];
+      if (row == pivot || factor == 0) continue;
+      own[pivot] = 0;
+      combine(size, 1, own, -factor, lead, own);
+    }
+  }
+}
+
+/** Fills in the rest of one patch, with `shift` added to the diagonal. `inverse` must be zeros. */
+export function invertPatch(patches: Patches, patch: i32, shift: F64s): void {
+  const block = patches.block;
+  const column = block.matrix.column;
+  const first = patches.start[patch];
+  const size = patches.start[patch + 1] - first;
+  const square = patches.inverse.from(patches.inverseAt[patch]);
+  for (let own = 0, row = first; own < size; own++, row++) {
+    let entry = block.begin[row];
+    while (column[entry] < first) entry++;
+    patches.ownBegin[row] = entry;
+    for (; entry < block.end[row] && column[entry] < first + size; entry++)
+      square[own * size + column[entry] - first] = block.matrix.value[entry];
+    patches.ownEnd[row] = entry;
+    square[own * size + own] += shift[row];
+  }
+  invertSquare(size, square);
+}
+
+/** A sweep from x = 0, after which r is what is left of b. */
+export function sweepPatchesForward(patches: Patches, b: F64s, x: F64s, r: F64s): void {
+  const block = patches.block;
   const column = block.matrix.column;
   const value = block.matrix.value;
+  for (let patch = 0; patch < patches.count; patch++) {
+    const first = patches.start[patch];
+    const last = patches.start[patch + 1];
+    for (let row = first; row < last; row++)
+      patches.work[row - first] =
+        b[row] - entriesTimes(column, value, block.begin[row], patches.ownBegin[row], x);
+    squareProduct(last - first, patches.inverse.from(patches.inverseAt[patch]), patches.work, x.from(first));
+  }
   for (let row = block.first; row < block.last; row++)
-    x[row] = (b[row] - entriesTimes(column, value, block.begin[row], diagonalAt[row], x)) / diagonal[row];
-  for (let row = block.first; row < block.last; row++)
-    r[row] = -entriesTimes(column, value, diagonalAt[row] + 1, block.end[row], x);
+    r[row] = -entriesTimes(column, value, patches.ownEnd[row], block.end[row], x);
 }
 
 /** The sweep back, from the x given. */
-export function sweepBlockBack(block: CsrBlock, diagonal: F64s, b: F64s, x: F64s): void {
+export function sweepPatchesBack(patches: Patches, b: F64s, x: F64s): void {
+  const block = patches.block;
   const column = block.matrix.column;
   const value = block.matrix.value;
-  for (let row = block.last - 1; row >= block.first; row--) {
-    x[row] = 0;
-    x[row] = (b[row] - entriesTimes(column, value, block.begin[row], block.end[row], x)) / diagonal[row];
+  for (let patch = patches.count - 1; patch >= 0; patch--) {
+    const first = patches.start[patch];
+    const last = patches.start[patch + 1];
+    for (let row = first; row < last; row++)
+      patches.work[row - first] =
+        b[row] -
+        entriesTimes(column, value, block.begin[row], patches.ownBegin[row], x) -
+        entriesTimes(column, value, patches.ownEnd[row], block.end[row], x);
+    squareProduct(last - first, patches.inverse.from(patches.inverseAt[patch]), patches.work, x.from(first));
   }
 }

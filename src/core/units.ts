@@ -62,6 +62,7 @@ export const units = Object.freeze({
 });
 
 const PREFIXES: Record<string, number> = {
+  p: 1e-12,
   n: 1e-9,
   u: 1e-6,
   m: 1e-3,
@@ -113,7 +114,7 @@ const SPELLINGS: [Dimension, ...[names: string, factor: number, prefixes?: strin
   ],
   [dimension(0, 0, -1), ["Hz", 1], ["rpm", units.rpm, "k"]],
   [dimension(3, 0, -1), ["gpm", (231 * inch ** 3) / 60], ["bpd", units.bbl / day]],
-  [dimension(1, 1, -2), ["N", 1, "mk"]],
+  [dimension(1, 1, -2), ["N", 1, "pnumkM"]],
   [dimension(2, 1, -2), ["J", 1, "kM"]],
   [dimension(2, 1, -3), ["W", 1, "k"]],
   [

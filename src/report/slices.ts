@@ -1,4 +1,4 @@
-import type { FieldPlot, Scale } from "../core/presentation.js";
+import { type FieldPlot, fittingUnit, type Scale } from "../core/presentation.js";
 import { formatNumber } from "../core/text.js";
 import type { Grid } from "../mesh/grid.js";
 
@@ -23,7 +23,10 @@ export function coordinateScale(grid: Grid, axis: number): Scale {
   const isDepth = grid.depth && axis === grid.dimension - 1;
   return {
     label: isDepth ? "Depth" : grid.axisNames[axis],
-    unit: "m",
+    unit: fittingUnit(
+      [10 * grid.edges.reduce((most, _, each) => Math.max(most, grid.extent(each)), 0)],
+      ["um", "mm", "m"],
+    ),
     log: grid.radial && axis === 0 && grid.edges[0][0] > 0,
   };
 }

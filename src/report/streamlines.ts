@@ -1,7 +1,7 @@
 // Evenly spaced streamlines, after Jobard and Lefer (1997), traced on the page so that their spacing is even there.
 
 /** In points of the page: the gap between lines where one starts, a step, and half an arrowhead. */
-const [SPACING, STEP, BARB] = [16, 1.5, 2.6];
+const [SPACING, STEP, BARB] = [13, 1.5, 2.4];
 /** A line ends when it comes this near another. */
 const CLOSEST = 0.45 * SPACING;
 /** One that is shorter than this is not drawn. */

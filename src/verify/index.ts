@@ -6,6 +6,7 @@ import { characteristicDisplacement } from "./characteristic-displacement.js";
 import type { Check, Suite } from "./check.js";
 import { chemicalFlood } from "./chemical-flood.js";
 import { darcyExact } from "./darcy-exact.js";
+import { dfveStokes } from "./dfve-stokes.js";
 import { forchheimerBlockCentred } from "./forchheimer-block-centred.js";
 import { forchheimerMultigrid } from "./forchheimer-multigrid.js";
 import { forchheimerPicard } from "./forchheimer-picard.js";
@@ -15,6 +16,7 @@ import { parabolicBlockCentred } from "./parabolic-block-centred.js";
 import { polymerFlood } from "./polymer-flood.js";
 import { pressureDependentDarcy } from "./pressure-dependent-darcy.js";
 import { quadraticFve } from "./quadratic-fve.js";
+import { stokesExact } from "./stokes-exact.js";
 import { upwindFve } from "./upwind-fve.js";
 
 export type { Basis, Check } from "./check.js";
@@ -30,6 +32,8 @@ const SUITES: Record<string, Suite> = {
   "upwind-fve": upwindFve,
   "characteristic-displacement": characteristicDisplacement,
   "chemical-flood": (full) => [...chemicalFlood(full), ...polymerFlood(full)],
+  "stokes-exact": stokesExact,
+  "dfve-stokes": dfveStokes,
   "lamm-characteristic": lammCharacteristic,
   "lamm-inverse": lammInverse,
 };

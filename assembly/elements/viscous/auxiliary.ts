@@ -21,18 +21,29 @@ export function readContinuous(space: FlowSpace, width: i32, index: I32s, weight
   }
 }
 
-/**
- * Uncouples the axes of the continuous velocities' matrix, which by Korn's inequality leaves it of the same strength,
- * and gives a diagonal of 1 to a row that reads no free velocity.
- */
-export function uncoupleAxes(matrix: Csr, dimension: i32): void {
-  for (let row = 0; row < matrix.size; row++) {
-    for (let entry = matrix.rowStart[row]; entry < matrix.rowStart[row + 1]; entry++) {
-      const offset = matrix.column[entry] - row;
-      if (offset % dimension != 0) matrix.value[entry] = 0;
-      else if (offset == 0 && matrix.value[entry] == 0) matrix.value[entry] = 1;
-    }
+
+@inline
+function diagonalEntry(matrix: Csr, row: i32): i32 {
+  let entry = matrix.rowStart[row];
+  while (matrix.column[entry] != row) entry++;
+  return entry;
+}
+
+/** Raises the diagonal of the nodes' matrix a little, since the free velocities may not read every direction at a wall. */
+export function regulariseNodes(matrix: Csr, dimension: i32): void {
+  for (let first = 0; first < matrix.size; first += dimension) {
+    let trace: f64 = 0;
+    for (let row = first; row < first + dimension; row++) trace += matrix.value[diagonalEntry(matrix, row)];
+    for (let row = first; row < first + dimension; row++)
+      matrix.value[diagonalEntry(matrix, row)] += trace > 0 ? 1e-12 * trace : 1;
   }
+}
+
+/** Uncouples its axes, which by Korn's inequality leaves it of the same strength. */
+export function uncoupleAxes(matrix: Csr, dimension: i32): void {
+  for (let row = 0; row < matrix.size; row++)
+    for (let entry = matrix.rowStart[row]; entry < matrix.rowStart[row + 1]; entry++)
+      if ((matrix.column[entry] - row) % dimension != 0) matrix.value[entry] = 0;
 }
 
 /** Raises each cell's mobility, in m²/(Pa s), to what it would be between walls one cell apart. */

@@ -146,18 +146,27 @@ export function measureFlowSpace(space: FlowSpace, gradient: F64List, coordinate
   }
 }
 
-function numberDiscontinuous(space: FlowSpace): void {
+
+@inline
+function take(next: I32s, node: i32): i32 {
+  next[node] += 1;
+  return next[node] - 1;
+}
+
+function numberDiscontinuous(space: FlowSpace, next: I32s): void {
   for (let own = 0; own < space.count * space.velocities; own++) {
-    space.unknownsOf(own / space.velocities)[own % space.velocities] = own;
+    space.unknownsOf(own / space.velocities)[own % space.velocities] = take(
+      next,
+      space.nodes[own / space.dimension],
+    );
     space.direction[3 * own + (own % space.dimension)] = 1;
     space.reading[3 * own + (own % space.dimension)] = 1;
   }
 }
 
 /** The unknowns are the velocities out of a facet's first side, at its corners. */
-function numberConforming(space: FlowSpace, coordinates: F64List): void {
+function numberConforming(space: FlowSpace, coordinates: F64List, next: I32s): void {
   const corners = space.corners;
-  let nextFree = 0;
   let nextHeld = space.size;
   for (let side = 0; side < space.count * corners; side++) {
     const cell = side / corners;
@@ -171,7 +180,7 @@ function numberConforming(space: FlowSpace, coordinates: F64List): void {
       const own = space.crossing(corner, far);
       if (isFirst) {
         const isHeld = across < 0 && (space.holds[~across] & Holds.Normal) != 0;
-        space.unknownsOf(cell)[own] = isHeld ? nextHeld++ : nextFree++;
+        space.unknownsOf(cell)[own] = isHeld ? nextHeld++ : take(next, node);
       } else {
         const other = across / corners;
         const twin = space.crossing(space.cornerAt(other, node), across % corners);
@@ -185,10 +194,13 @@ function numberConforming(space: FlowSpace, coordinates: F64List): void {
   }
 }
 
-/** Fills in `unknown`, `direction` and `reading`. */
-export function numberFlowSpace(space: FlowSpace, coordinates: F64List): void {
-  if (space.isConforming) numberConforming(space, coordinates);
-  else numberDiscontinuous(space);
-  for (let cell = 0, next = space.freeVelocities; cell < space.count; cell++)
-    for (let own = space.velocities; own < space.functions; own++) space.unknownsOf(cell)[own] = next++;
+/**
+ * Fills in `unknown`, `direction` and `reading`. The free velocities at a node take their numbers from its entry of
+ * `next`: call it with zeros to count them, and again with each node's first.
+ */
+export function numberFlowSpace(space: FlowSpace, coordinates: F64List, next: I32s): void {
+  if (space.isConforming) numberConforming(space, coordinates, next);
+  else numberDiscontinuous(space, next);
+  for (let cell = 0, pressure = space.freeVelocities; cell < space.count; cell++)
+    for (let own = space.velocities; own < space.functions; own++) space.unknownsOf(cell)[own] = pressure++;
 }

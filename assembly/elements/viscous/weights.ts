@@ -58,14 +58,18 @@ function neededBy(space: FlowSpace, weights: FlowWeights, side: i32): f64 {
 @inline
 function penaltyNeeded(space: FlowSpace, weights: FlowWeights, side: i32): f64 {
   const across = space.across[side];
-  return neededBy(space, weights, side) + (across < 0 ? 0 : neededBy(space, weights, across));
+  // A conforming space ties only the shear, which is in the strain twice.
+  return (
+    (neededBy(space, weights, side) + (across < 0 ? 0 : neededBy(space, weights, across))) *
+    (space.isConforming ? 0.5 : 1)
+  );
 }
 
 /**
  * Sets each facet's penalty to `margin` times the least that is sure to be stable. Where drag outweighs viscosity,
- * a jump across the facet is held by the drag over the length `extent`, without which Darcy's law is not reached.
+ * a jump across the facet is held by the drag over the length `reach`, without which Darcy's law is not reached.
  */
-export function choosePenalties(space: FlowSpace, weights: FlowWeights, margin: f64, extent: f64): void {
+export function choosePenalties(space: FlowSpace, weights: FlowWeights, margin: f64, reach: f64): void {
   const corners = space.corners;
   for (let side = 0; side < space.count * corners; side++) {
     const across = space.across[side];
@@ -75,7 +79,7 @@ export function choosePenalties(space: FlowSpace, weights: FlowWeights, margin: 
       across < 0 ? 0 : weights.meanDrag(space, across / corners),
     );
     weights.penalty[side] = margin * needed;
-    weights.normalPenalty[side] = margin * needed + drag * extent;
+    weights.normalPenalty[side] = margin * needed + drag * reach;
   }
 }
 
@@ -112,22 +116,53 @@ function stiffness(space: FlowSpace, weights: FlowWeights, cell: i32, size: f64)
   return 2 * weights.viscosity[cell] + 0.1 * weights.meanDrag(space, cell) * size * size;
 }
 
-/** The terms that make a linear pressure stable, and the cells' compliance. */
-export function weighPressures(space: FlowSpace, weights: FlowWeights, gradient: f64, jump: f64): void {
+/** A length of a cell, but at most `stretch` times its least height. */
+@inline
+function capped(space: FlowSpace, cell: i32, size: f64, stretch: f64): f64 {
+  for (let side = cell * space.corners; side < (cell + 1) * space.corners; side++)
+    size = min(size, stretch / space.steepness(side));
+  return size;
+}
+
+/** The terms that make a linear pressure stable, with the cells' sizes capped by `stretch`, and the cells' compliance. */
+export function weighPressures(
+  space: FlowSpace,
+  weights: FlowWeights,
+  gradient: f64,
+  jump: f64,
+  stretch: f64,
+): void {
   const corners = space.corners;
   for (let cell = 0; cell < space.count; cell++) {
+    weights.compliance[cell] =
+      space.volume[cell] / stiffness(space, weights, cell, capped(space, cell, Infinity, 1));
+    if (space.pressures == 1) continue;
     let longest: f64 = 0;
-    let steepest: f64 = 0;
     for (let side = cell * corners; side < (cell + 1) * corners; side++) {
-      const size = space.diameter[side];
-      const across = space.across[side];
-      longest = max(longest, size);
-      steepest = max(steepest, space.steepness(side));
-      if (across < 0) continue;
-      const both = stiffness(space, weights, cell, size) + stiffness(space, weights, across / corners, size);
-      weights.jumpWeight[side] = (2 * jump * size) / both;
+      longest = max(longest, space.diameter[side]);
+      if (space.across[side] < 0) continue;
+      const other = space.across[side] / corners;
+      const size = capped(space, other, capped(space, cell, space.diameter[side], stretch), stretch);
+      weights.jumpWeight[side] =
+        (2 * jump * size) / (stiffness(space, weights, cell, size) + stiffness(space, weights, other, size));
     }
-    weights.gradientWeight[cell] = (gradient * longest * longest) / stiffness(space, weights, cell, longest);
-    weights.compliance[cell] = space.volume[cell] / stiffness(space, weights, cell, 1 / steepest);
+    const size = capped(space, cell, longest, stretch);
+    weights.gradientWeight[cell] = (gradient * size * size) / stiffness(space, weights, cell, size);
+  }
+}
+
+/**
+ * The most, in any cell, of its length over its least height, of the ratio between a side's viscosity and its own,
+ * and of the drag across that height over the viscosity.
+ */
+export function measureExtremes(space: FlowSpace, weights: FlowWeights, out: F64s): void {
+  const corners = space.corners;
+  for (let side = 0; side < space.count * corners; side++) {
+    const cell = side / corners;
+    const height = capped(space, cell, Infinity, 1);
+    const contrast = weights.sideViscosity[side % corners][cell] / weights.viscosity[cell];
+    out[0] = max(out[0], space.diameter[side] / height);
+    out[1] = max(out[1], max(contrast, 1 / contrast));
+    out[2] = max(out[2], (weights.meanDrag(space, cell) * height * height) / weights.viscosity[cell]);
   }
 }

@@ -16,7 +16,7 @@ export interface Medium {
   forceDegree?: number;
   /** One more force, the same everywhere, such as the weight of a uniform fluid. A linear pressure balances it exactly. */
   weight?: readonly number[];
-  /** In seconds, for the sides' formulas. */
+  /** In seconds, for the sides' formulas. A steady flow has none. */
   time?: number;
 }
 

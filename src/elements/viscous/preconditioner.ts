@@ -1,6 +1,9 @@
 // A block triangular preconditioner for viscous flow (Elman, Silvester and Wathen 2014), whose two blocks cost a fixed
 // amount for each unknown and lose nothing as the mesh is refined.
 import type { F64s, Workspace } from "../../../bindings/workspace.js";
+import { FactoredMatrix } from "../../solvers/direct/factored-matrix.js";
+import { PatchSmoother } from "../../solvers/patch-smoother.js";
+import type { LoadedMatrix } from "../../solvers/sparse-matrix.js";
 import { Interpolation } from "../../solvers/interpolation.js";
 import { multigrid } from "../../solvers/multigrid.js";
 import { Network } from "../../solvers/network.js";
@@ -9,16 +12,32 @@ import { analyse, PRECONDITIONERS } from "../../solvers/preconditioners.js";
 import { type Blocks, blocksOf } from "./blocks.js";
 import type { FlowSystem } from "./system.js";
 
+/** The nodes' matrix is factored if that takes fewer operations than this for each entry of the flow's: about 20 iterations. */
+const FACTOR_BUDGET = 500;
+/** A larger one is not even analysed. */
+const MOST_FACTORED = 60_000;
+
+/** Factors, which no shape of cell or contrast of viscosity weakens, or else a cycle of multigrid. */
+function nodeInverse(scope: Workspace, system: FlowSystem, matrix: LoadedMatrix): Apply {
+  const { dimension } = system.geometry;
+  scope.kernels.regulariseNodes(matrix.record, dimension);
+  const trial = scope.scope();
+  const factored = matrix.size <= MOST_FACTORED && new FactoredMatrix(trial, matrix);
+  if (factored && factored.analysis.operations < FACTOR_BUDGET * system.matrix.value.length) {
+    factored.factor(analyse(scope, matrix).symmetric ? ["cholesky", "lu"] : ["lu"]);
+    return (b, x) => factored.apply(b, x);
+  }
+  trial.free();
+  scope.kernels.uncoupleAxes(matrix.record, dimension);
+  return PRECONDITIONERS.multigrid(scope, analyse(scope, matrix));
+}
+
 /**
- * Gauss-Seidel sweeps remove the jumps between cells, and what is left is nearly continuous: multigrid corrects that
+ * Gauss-Seidel sweeps, a node at a time, remove the jumps between cells. What is left is nearly continuous, and is corrected
  * in the space of the nodes' velocities (Dobrev, Lazarov, Vassilevski and Zikatanov 2006).
  */
-function velocityInverse(
-  scope: Workspace,
-  system: FlowSystem,
-  { viscous, diagonalAt, diagonal }: Blocks,
-): Apply {
-  const { readContinuous, sweepBlockBack, sweepBlockForward, uncoupleAxes } = scope.kernels;
+function velocityInverse(scope: Workspace, system: FlowSystem, { viscous }: Blocks): Apply {
+  const { readContinuous } = scope.kernels;
   const { dimension, mesh } = system.geometry;
   const { freeVelocities } = system.sizes;
   const width = system.isConforming ? dimension : 1;
@@ -27,16 +46,15 @@ function velocityInverse(
     readContinuous(system.record, width, index, weight);
     return new Interpolation(scope, dimension * mesh.nodeCount, width, index.read(), weight.read());
   });
-  const matrix = map.project(scope, system.matrix);
-  uncoupleAxes(matrix.record, dimension);
-  const cycle = PRECONDITIONERS.multigrid(scope, analyse(scope, matrix));
+  const cycle = nodeInverse(scope, system, map.project(scope, system.matrix));
+  const smoother = new PatchSmoother(scope, viscous, system.nodeStart, scope.f64(freeVelocities));
   const [rest, nodeRest, correction] = [freeVelocities, map.coarseSize, map.coarseSize].map((n) =>
     scope.f64(n),
   );
   return (b, x) => {
-    sweepBlockForward(viscous, diagonalAt, diagonal, b, x, rest);
+    smoother.forward(b, x, rest);
     cycle(map.restrict(rest, nodeRest.fill(0)), correction);
-    sweepBlockBack(viscous, diagonal, b, map.addTo(correction, x));
+    smoother.back(b, map.addTo(correction, x));
   };
 }
 
@@ -86,8 +104,7 @@ export interface BlockPreconditioner {
  * serves long ducts as well as porous rock.
  */
 export function blockPreconditioner(scope: Workspace, system: FlowSystem): BlockPreconditioner {
-  const { addBlockProduct, combine, copy, divide, linkByMobility, scale, sweepBlockBack, sweepBlockForward } =
-    scope.kernels;
+  const { addBlockProduct, combine, copy, divide, linkByMobility, scale } = scope.kernels;
   const { count, dimension, volume } = system.geometry;
   const { pressures, freeVelocities, size } = system.sizes;
   const blocks = blocksOf(scope, system);
@@ -102,19 +119,20 @@ export function blockPreconditioner(scope: Workspace, system: FlowSystem): Block
   );
   const cells = new Interpolation(scope, count + 1, 1, cellOf, 1);
   const [cellRest, cellPressure] = [scope.f64(count + 1), scope.f64(count + 1)];
-  const [schurDiagonal, strength, rest] = [scope.f64(size), scope.f64(size), scope.f64(size)];
-  for (const diagonal of [schurDiagonal, strength]) copy(size, blocks.diagonal, diagonal);
+  const [mass, strength, rest] = [scope.f64(size), scope.f64(size), scope.f64(size)];
+  copy(size, blocks.diagonal, strength);
   divide(count, volume, system.medium.arrays.viscosity, cellPressure);
   scale(count, -0.5 / pressures, cellPressure, cellPressure);
-  cells.addTo(cellPressure, schurDiagonal);
+  const cellStart = Int32Array.from({ length: count + 1 }, (_, cell) => freeVelocities + pressures * cell);
+  const rough = new PatchSmoother(scope, blocks.stabilising, cellStart, cells.addTo(cellPressure, mass));
   scale(count, -1 / pressures, system.compliance, cellPressure);
   cells.addTo(cellPressure, strength);
   scale(size, -1, strength, strength);
   copy(freeVelocities, blocks.diagonal, strength);
 
   const apply: Apply = (b, x) => {
-    sweepBlockForward(blocks.stabilising, blocks.diagonalAt, schurDiagonal, b, x, rest);
-    if (pressures > 1) sweepBlockBack(blocks.stabilising, schurDiagonal, b, x);
+    rough.forward(b, x, rest);
+    if (pressures > 1) rough.back(b, x);
     darcyCycle(cells.restrict(b, cellRest.fill(0)), cellPressure);
     combine(count, -1, cellPressure, 0, cellPressure, cellPressure);
     cells.addTo(cellPressure, x);

@@ -76,13 +76,12 @@ export class SideData {
     return mean;
   }
 
-  /** Returns whether anything may have changed. */
-  moveTo(time: number): boolean {
-    if (
-      this.#time === time ||
-      (this.#time !== undefined && !this.#terms.some(({ coefficient }) => coefficient.varies))
-    )
-      return false;
+  /** With no time, the data must not depend on one. Returns whether anything may have changed. */
+  moveTo(given: number | undefined): boolean {
+    const time = given ?? 0;
+    if (given === undefined) for (const { coefficient } of this.#terms) coefficient.constant();
+    const varies = this.#terms.some(({ coefficient }) => coefficient.varies);
+    if (this.#time === time || (this.#time !== undefined && !varies)) return false;
     this.#sample(time, ROUGH_DEGREE);
     const rough = this.#outflows();
     this.#sample(time, DEGREE);

@@ -1,11 +1,11 @@
 // The two ways to solve a flow's system.
 import type { F64s, Workspace } from "../../../bindings/workspace.js";
-import { SiltflowError } from "../../core/errors.js";
+import { type ErrorCode, SiltflowError } from "../../core/errors.js";
 import { reportProgress, type RunControl } from "../../core/progress.js";
 import { formatCount, formatNumber } from "../../core/text.js";
 import { FactoredMatrix } from "../../solvers/direct/factored-matrix.js";
 import { gmres } from "../../solvers/gmres.js";
-import { iterate } from "../../solvers/iterate.js";
+import { iterate, type Iterated } from "../../solvers/iterate.js";
 import { type LinearSystem, norm } from "../../solvers/operator.js";
 import { blockPreconditioner } from "./preconditioner.js";
 import type { FlowSystem } from "./system.js";
@@ -17,13 +17,15 @@ export interface SolveHealth {
 }
 
 export interface FlowSolver {
+  readonly kind: "direct" | "iterative";
   /** Gets ready for the matrix as it now is. */
   prepare(control: RunControl): void;
   /** Both have the matrix's size. */
   solve(b: F64s, x: F64s, control: RunControl): SolveHealth;
 }
 
-export class DirectFlowSolver implements FlowSolver {
+class DirectFlowSolver implements FlowSolver {
+  readonly kind = "direct";
   readonly #factored: FactoredMatrix;
   readonly #rest: F64s;
 
@@ -34,6 +36,10 @@ export class DirectFlowSolver implements FlowSolver {
   ) {
     this.#factored = new FactoredMatrix(system.space, system.matrix);
     this.#rest = system.space.f64(system.sizes.size);
+  }
+
+  get operations(): number {
+    return this.#factored.analysis.operations;
   }
 
   prepare(control: RunControl): void {
@@ -59,9 +65,13 @@ export class DirectFlowSolver implements FlowSolver {
 
 const RESTART = 50;
 const MOST_ITERATIONS = 2000;
+/** The error in a cell's balance of mass may be this many times the tolerance, unless the residual is down to rounding. */
+const [LEAK, ROUNDING] = [10, 1e-15];
 
 /** Flexible GMRES, on the system scaled to a diagonal of about 1, so that units and contrasts do not weight its residual. */
-export class IterativeFlowSolver implements FlowSolver {
+class IterativeFlowSolver implements FlowSolver {
+  readonly kind = "iterative";
+  mostIterations = MOST_ITERATIONS;
   readonly #scope: Workspace;
   #solve: FlowSolver["solve"] | undefined;
 
@@ -71,8 +81,9 @@ export class IterativeFlowSolver implements FlowSolver {
 
   prepare(control: RunControl): void {
     const space = this.#scope;
-    const { csrProduct, divide, multiply, scale, squareRoots } = space.kernels;
+    const { csrProduct, divide, maxAbs, multiply, scale, squareRoots } = space.kernels;
     const { size, record } = this.system.matrix;
+    const { freeVelocities } = this.system.sizes;
     const { tolerance = 1e-9 } = this.system.method;
     reportProgress(control, "Preconditioning", 0);
     space.free();
@@ -94,14 +105,36 @@ export class IterativeFlowSolver implements FlowSolver {
       },
     };
     const krylov = gmres(scaled, RESTART);
-    this.#solve = (load, x, run) => {
+    const perArea = this.#perArea(space);
+    this.#solve = (load, x, control) => {
+      /** The speed that a cell's net outflow amounts to, at most, over the fluid's greatest. */
+      const leak = (): number => {
+        divide(freeVelocities, x, root, work);
+        const speed = maxAbs(freeVelocities, work);
+        multiply(size, r, root, work);
+        multiply(size, work, perArea, work);
+        return maxAbs(size, work) / speed;
+      };
       divide(size, load, root, b);
       const length = norm(space, b);
       x.fill(0);
       if (length === 0) return { iterations: 0, residual: 0 };
       scale(size, 1 / length, b, b);
-      const health = iterate(scaled, krylov, { b, x, r }, { tolerance, maxIterations: MOST_ITERATIONS }, run);
+      const run = (aim: number): Iterated =>
+        iterate(scaled, krylov, { b, x, r }, { tolerance: aim, maxIterations: this.mostIterations }, control);
+      const health = run(tolerance);
       if (health.failure) throw notConverged(health, tolerance);
+      // Where a large pressure drives a small flow, as into tight rock, a small residual is not yet a balance of mass.
+      for (
+        let excess = leak() / (LEAK * tolerance);
+        excess > 1 && health.residual > ROUNDING;
+        excess = leak() / (LEAK * tolerance)
+      ) {
+        const { iterations, residual, failure } = run(Math.max(ROUNDING, health.residual / (2 * excess)));
+        Object.assign(health, { iterations: health.iterations + iterations, residual });
+        if (failure === "too-many") throw notConverged(health, tolerance);
+        if (failure) break;
+      }
       divide(size, x, root, x);
       scale(size, length, x, x);
       return health;
@@ -112,6 +145,83 @@ export class IterativeFlowSolver implements FlowSolver {
     if (!this.#solve) throw new Error("The solver has not been prepared.");
     return this.#solve(b, x, control);
   }
+
+  free(): void {
+    this.#scope.free();
+    this.#solve = undefined;
+  }
+
+  /** For a pressure, one over about the area of its cell's sides; for a velocity, 0. */
+  #perArea(scope: Workspace): F64s {
+    const { geometry, sizes } = this.system;
+    const { mesh, dimension } = geometry;
+    const volume = geometry.volume.read();
+    return scope.f64From(
+      new Float64Array(sizes.size).map((_, unknown) => {
+        const own = volume[Math.floor((unknown - sizes.freeVelocities) / sizes.pressures)];
+        return unknown < sizes.freeVelocities ? 0 : (own / mesh.thickness) ** (1 / dimension) / own;
+      }),
+    );
+  }
+}
+
+/** Iterations after which factoring is considered, and the operations that it may then take for each entry of the matrix. */
+const [PATIENCE, FACTOR_BUDGET] = [150, 100_000];
+
+/** Iterates, but turns to factoring if that is slow. It is slow on stretched cells, whose domains are thin and quick to factor. */
+class AdaptableFlowSolver implements FlowSolver {
+  readonly #iterative: IterativeFlowSolver;
+  #direct: DirectFlowSolver | undefined;
+
+  constructor(
+    private readonly system: FlowSystem,
+    private readonly pins: number[],
+  ) {
+    this.#iterative = new IterativeFlowSolver(system);
+    this.#iterative.mostIterations = PATIENCE;
+  }
+
+  get kind(): FlowSolver["kind"] {
+    return (this.#direct ?? this.#iterative).kind;
+  }
+
+  prepare(control: RunControl): void {
+    (this.#direct ?? this.#iterative).prepare(control);
+  }
+
+  solve(b: F64s, x: F64s, control: RunControl): SolveHealth {
+    if (this.#direct || this.#iterative.mostIterations > PATIENCE)
+      return (this.#direct ?? this.#iterative).solve(b, x, control);
+    const health = unless("not-converged", () => this.#iterative.solve(b, x, control));
+    if (health) return health;
+    const direct = unless("too-large", () => new DirectFlowSolver(this.system, this.pins));
+    if (direct && direct.operations < FACTOR_BUDGET * this.system.matrix.value.length) {
+      this.#iterative.free();
+      this.#direct = direct;
+      direct.prepare(control);
+    } else this.#iterative.mostIterations = MOST_ITERATIONS;
+    return this.solve(b, x, control);
+  }
+}
+
+/** Undefined if `work` fails with that code. */
+function unless<Result>(code: ErrorCode, work: () => Result): Result | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof SiltflowError && error.code === code) return undefined;
+    throw error;
+  }
+}
+
+/** By dimension, the most cells that are factored at once, unless the user chooses. */
+const MOST_DIRECT_CELLS: Record<number, number> = { 2: 60_000, 3: 600 };
+
+export function flowSolverOf(system: FlowSystem, pins: number[]): FlowSolver {
+  const { count, dimension } = system.geometry;
+  const { solver = count <= MOST_DIRECT_CELLS[dimension] ? "direct" : undefined } = system.method;
+  if (solver === "direct") return new DirectFlowSolver(system, pins);
+  return solver === "iterative" ? new IterativeFlowSolver(system) : new AdaptableFlowSolver(system, pins);
 }
 
 function notConverged({ iterations, residual }: SolveHealth, tolerance: number): SiltflowError {
@@ -119,7 +229,7 @@ function notConverged({ iterations, residual }: SolveHealth, tolerance: number):
     "not-converged",
     `After ${formatCount(iterations, "iteration")} the flow's relative residual is ${formatNumber(residual, 2)}, above the tolerance ${formatNumber(tolerance)}.`,
     {
-      hint: "Raise method.tolerance, or set method.solver to direct. Very flat cells and large penalties slow the iteration.",
+      hint: "Very stretched cells slow the iteration: use rounder ones, or the direct solver.",
     },
   );
 }

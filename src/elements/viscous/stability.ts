@@ -1,4 +1,4 @@
-// Whether a penalty that the user gave is large enough.
+// Whether the scheme and the penalty that the user chose can be trusted.
 import { SiltflowError } from "../../core/errors.js";
 import { Random } from "../../core/random.js";
 import { formatNumber } from "../../core/text.js";
@@ -62,4 +62,25 @@ export class PenaltyCheck {
       hint: `Use at least ${enough(sure)}, or leave it out.`,
     });
   }
+}
+
+/** Where the finite volume elements are known to be far off. The divergence-free element is not. */
+export function schemeWarnings({ space, record, weights, method, isConforming }: FlowSystem): string[] {
+  if (isConforming) return [];
+  const [stretch, contrast, drag] = space.scratch((scope) => {
+    const extremes = scope.f64(3);
+    scope.kernels.measureExtremes(record, weights, extremes);
+    return extremes.read();
+  });
+  return [
+    method.scheme === "dfve-p1-p1" &&
+      stretch > 12 &&
+      `some cells are ${formatNumber(stretch, 2)} times as long as they are thin`,
+    contrast > 10 && `the viscosity changes ${formatNumber(contrast, 2)}-fold within a cell`,
+    method.penalty !== undefined &&
+      drag > 10 &&
+      "drag outweighs viscosity across a cell, and the penalty that was given takes no account of it",
+  ].flatMap((cause) =>
+    cause ? `The scheme ${method.scheme} may be far off, since ${cause}. The default scheme suits that.` : [],
+  );
 }

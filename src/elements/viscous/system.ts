@@ -17,6 +17,10 @@ import type { ViscousMethod } from "./options.js";
 export const SYMMETRY = { symmetric: 1, incomplete: 0, nonsymmetric: -1 };
 /** The default penalty over the least that is sure to be stable. More costs accuracy. */
 const MARGIN = 1.5;
+/** Over the domain's extent. The error in Darcy's limit is about a cell's size over this length. */
+const DRAG_REACH = 10;
+/** By default the pressure's terms take a cell to be at most this many times as long as it is thin, or they would leak. */
+const MOST_STRETCH = 2.5;
 /** How many cells or unknowns one call of a kernel takes, so that the engine can optimise it between calls. */
 const RUN = 2000;
 
@@ -26,6 +30,8 @@ export class FlowSystem {
   readonly isConforming: boolean;
   /** These are described with the record `FlowSpace`. `total` counts the held velocities too. */
   readonly sizes: { pressures: number; freeVelocities: number; size: number; total: number };
+  /** The free velocities are numbered node by node, from these. */
+  readonly nodeStart: Int32Array;
   readonly record: KernelRecord<"FlowSpace">;
   readonly weights: KernelRecord<"FlowWeights">;
   readonly assembly: KernelRecord<"FlowAssembly">;
@@ -77,7 +83,13 @@ export class FlowSystem {
     });
     const coordinates = space.list(geometry.coordinates);
     space.kernels.measureFlowSpace(this.record, geometry.gradient.list, coordinates);
-    space.kernels.numberFlowSpace(this.record, coordinates);
+    this.nodeStart = space.scratch((scope) => {
+      const [next, start] = [scope.i32(mesh.nodeCount + 1), scope.i32(mesh.nodeCount + 1)];
+      scope.kernels.numberFlowSpace(this.record, coordinates, next);
+      scope.kernels.startsOfRuns(mesh.nodeCount, next, start);
+      scope.kernels.numberFlowSpace(this.record, coordinates, next.write(start.view()));
+      return start.read();
+    });
     const rows = this.#pattern();
     this.matrix = { size, ...rows, record: space.record("Csr", { size, ...rows }) };
     this.allRows = space.record("Csr", { size: total, ...rows });
@@ -113,19 +125,14 @@ export class FlowSystem {
   /** Sets the penalties for the medium as last sampled. Returns the least ratio of one to what is sure to be stable. */
   weigh(): number {
     const { choosePenalties, setPenalties, shareStresses, weighPressures } = this.space.kernels;
-    const {
-      penalty,
-      penaltyPower = 1,
-      penaltyViscosity = 0,
-      gradientPenalty = 0.05,
-      jumpPenalty = 0.1,
-    } = this.method;
+    const { penalty, penaltyPower = 1, penaltyViscosity = 0, gradientPenalty, jumpPenalty } = this.method;
     const { record, weights } = this;
     shareStresses(record, weights);
-    weighPressures(record, weights, gradientPenalty, jumpPenalty);
+    const stretch = gradientPenalty === undefined && jumpPenalty === undefined ? MOST_STRETCH : Infinity;
+    weighPressures(record, weights, gradientPenalty ?? 0.05, jumpPenalty ?? 0.1, stretch);
     if (penalty !== undefined)
       return setPenalties(record, weights, penalty, penaltyPower, this.#extent, penaltyViscosity);
-    choosePenalties(record, weights, MARGIN, this.#extent);
+    choosePenalties(record, weights, MARGIN, DRAG_REACH * this.#extent);
     return MARGIN;
   }
 

@@ -12,12 +12,10 @@ import { drivePorts } from "./ports.js";
 import { RestPressure } from "./rest-pressure.js";
 import { requireHeld } from "./rigid-motion.js";
 import { SideData, type SideVectors } from "./side-data.js";
-import { DirectFlowSolver, type FlowSolver, IterativeFlowSolver, type SolveHealth } from "./solvers.js";
-import { PenaltyCheck } from "./stability.js";
+import { type FlowSolver, flowSolverOf, type SolveHealth } from "./solvers.js";
+import { PenaltyCheck, schemeWarnings } from "./stability.js";
 import { FlowSystem } from "./system.js";
 
-/** By dimension, the most cells that are solved by factoring unless the user chooses. */
-const MOST_DIRECT_CELLS: Record<number, number> = { 2: 60_000, 3: 600 };
 /** Measured with the iterative solver, by scheme and dimension. Factors check their own room. */
 const BYTES_PER_CELL: Record<string, Record<number, number>> = {
   "divergence-free": { 2: 6_000, 3: 15_000 },
@@ -55,7 +53,6 @@ export class ViscousFlow {
   readonly pressure: F64s[];
   /** For each corner, the flow out through the side opposite, in m³/s. A cell's add up to 0. */
   readonly sideFlow: F64s[];
-  readonly solver: "direct" | "iterative";
   readonly layout: BoundaryLayout;
   readonly #lists: [velocity: F64List, pressure: F64List, flows: F64List];
   readonly #penalty = new PenaltyCheck();
@@ -72,7 +69,6 @@ export class ViscousFlow {
   ) {
     const { space, count, dimension, cells, mesh } = geometry;
     requireMemory(count, BYTES_PER_CELL[method.scheme ?? "divergence-free"][dimension], "domain");
-    this.solver = method.solver ?? (count <= MOST_DIRECT_CELLS[dimension] ? "direct" : "iterative");
     this.layout = new BoundaryLayout(mesh, sides, unnamed);
     this.velocity = cells.centre.map(() => geometry.vector());
     this.pressure = cells.centre.map(() => geometry.scalar());
@@ -85,15 +81,20 @@ export class ViscousFlow {
   }
 
   get warnings(): string[] {
-    return [...this.layout.warnings, ...(this.#parts?.data.warnings ?? []), ...this.#penalty.warnings];
+    const parts = this.#parts;
+    const ofSolve = parts ? [...parts.data.warnings, ...schemeWarnings(parts.system)] : [];
+    return [...this.layout.warnings, ...this.#penalty.warnings, ...ofSolve];
   }
 
   /** Solves again whenever it is called, and keeps what depends on the mesh alone. */
-  solve(medium: Medium, control: RunControl = {}): SolveHealth & { unknowns: number } {
+  solve(
+    medium: Medium,
+    control: RunControl = {},
+  ): SolveHealth & { unknowns: number; solver: FlowSolver["kind"] } {
     const { addBodyLoad, conservedFlows, copy, unpackFlow } = this.geometry.space.kernels;
     reportProgress(control, "Assembling", 0);
     const { data, system, solver, rest, x, b } = (this.#parts ??= this.#build(medium));
-    if (data.moveTo(medium.time ?? 0)) system.sideVelocity.write(data.velocity);
+    if (data.moveTo(medium.time)) system.sideVelocity.write(data.velocity);
     system.medium.sample(medium);
     this.#penalty.require(system, system.weigh());
     system.assemble();
@@ -116,7 +117,7 @@ export class ViscousFlow {
     unpackFlow(system.record, system.solution, velocity, pressure);
     conservedFlows(system.assembly, velocity, pressure, flows);
     rest.addTo(this.pressure);
-    return health;
+    return { ...health, solver: solver.kind };
   }
 
   /** Of the last solve, for each of the mesh's named boundaries. */
@@ -188,8 +189,7 @@ export class ViscousFlow {
     const hasLevel = [...data.isOpen];
     for (const { first } of layout.ports) hasLevel[layout.bounding[first].basin] = true;
     const pins = layout.basins.filter((_, basin) => !hasLevel[basin]).map(({ cell }) => cell);
-    const solver =
-      this.solver === "direct" ? new DirectFlowSolver(system, pins) : new IterativeFlowSolver(system);
+    const solver = flowSolverOf(system, pins);
     const [x, b] = [geometry.space.f64(system.sizes.size), geometry.space.f64(system.sizes.size)];
     return { data, system, solver, rest: new RestPressure(geometry, layout, data), x, b };
   }

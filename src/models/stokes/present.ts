@@ -29,7 +29,7 @@ function unitsOf({ summary }: StokesResult): Units {
 }
 
 function findings({ summary, probes, grid }: StokesResult, units: Units): TextTable[] {
-  const { outflow, entering, force, boundaryPressure, pressure, speed, reynolds } = summary;
+  const { outflow, entering, force, rockForce, boundaryPressure, pressure, speed, reynolds } = summary;
   const shownAmong = (values: number[], unit: string): ((value: number) => string) => {
     const largest = Math.max(...values.map(Math.abs));
     return (value) => inUnit(Math.abs(value) < ROUNDING * largest ? 0 : value, unit);
@@ -57,6 +57,7 @@ function findings({ summary, probes, grid }: StokesResult, units: Units): TextTa
         pascals(boundaryPressure[name]),
         ...force[name].map(newtons),
       ]),
+      ...(rockForce ? [["(the rock)", "", "", "", ...rockForce.map(newtons)]] : []),
     ],
     [
       ["", "lowest", "mean", "highest"],
@@ -117,10 +118,14 @@ function figures({ grid, fields, probes }: StokesResult, units: Units): Figure[]
       scale: { label: "Viscosity", unit: "Pa s", log: true },
       frames: [{ values: viscosity }],
     });
-  if (permeability)
-    maps.push(
-      ...permeabilityPlots(Object.fromEntries(grid.axisNames.map((axis) => [axis, permeability[axis]]))),
+  if (permeability) {
+    // Open fluid is left blank.
+    const inRock = (values: Float64Array): Float64Array => values.map((own) => own || NaN);
+    const plots = permeabilityPlots(
+      Object.fromEntries(grid.axisNames.map((axis) => [axis, permeability[axis]])),
     );
+    maps.push(...plots.map((plot) => ({ ...plot, frames: [{ values: inRock(plot.frames[0].values) }] })));
+  }
   return [...maps, ...meshPlots(grid)];
 }
 

@@ -1,6 +1,7 @@
 // Copies a solved flow out of Wasm memory.
 import type { F64s } from "../../../bindings/workspace.js";
 import type { ByAxis } from "../../core/measures.js";
+import type { Components } from "../../elements/fields.js";
 import type { ViscousFlow } from "../../elements/viscous/viscous-flow.js";
 import type { Mesh } from "../../mesh/mesh.js";
 import { permeabilityFields } from "../../mesh/permeability.js";
@@ -95,6 +96,15 @@ function reynoldsOf(flow: ViscousFlow, fields: StokesFields, speed: Float64Array
   }, 0);
 }
 
+function dragOn({ geometry, velocity }: ViscousFlow, drag: Components): number[] {
+  const { space, count, volume } = geometry;
+  return space.scratch((scope) => {
+    const force = geometry.vector(scope);
+    for (const atCorner of velocity) geometry.addTimes(1 / velocity.length, drag, atCorner, force);
+    return force.parts.map((part) => space.kernels.dot(count, volume, part));
+  });
+}
+
 export function summaryOf(flow: ViscousFlow, medium: StokesMedium, fields: StokesFields): StokesSummary {
   const readings = flow.boundaries();
   const byName = <Value>(pick: (reading: (typeof readings)[number]) => Value): Record<string, Value> =>
@@ -105,6 +115,7 @@ export function summaryOf(flow: ViscousFlow, medium: StokesMedium, fields: Stoke
     outflow: byName(({ outflow }) => outflow),
     entering: byName(({ entering }) => entering),
     force: byName(({ force }) => force),
+    ...(medium.drag && { rockForce: dragOn(flow, medium.drag) }),
     boundaryPressure: byName(({ pressure }) => pressure),
     pressure: rangeOf(fields.pressure, volume),
     speed: { max, mean },

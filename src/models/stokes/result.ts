@@ -28,6 +28,8 @@ export interface StokesSummary {
   entering: Record<string, number>;
   /** That of the fluid on the boundary, along each axis, in N. */
   force: Record<string, number[]>;
+  /** With rock: the drag on all of it, in N. */
+  rockForce?: number[];
   /** The mean normal stress, in Pa: the pressure at an inlet or an outlet. */
   boundaryPressure: Record<string, number>;
   /** In Pa. The mean is by volume, and is 0 in a closed domain. */

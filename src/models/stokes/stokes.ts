@@ -63,7 +63,7 @@ export function stokes(options: StokesOptions, control: RunControl = {}): Stokes
     summary,
     series: { time: [] },
     probes: output.probes.map((at, index) => probeOf(mesh, fields, probed[index], at)),
-    diagnostics: { cells: mesh.cellCount, solver: flow.solver, ...health, massBalance: flow.massBalance() },
+    diagnostics: { cells: mesh.cellCount, ...health, massBalance: flow.massBalance() },
     warnings,
     grid: mesh,
     fields,
