@@ -1,8 +1,11 @@
 // Relative permeabilities and capillary pressure, against the saturation of water.
 import { within } from "../../core/errors.js";
 import { evenlySpaced } from "../../core/interpolate.js";
+import type { ResolvedField } from "../../core/measures.js";
+import { kinds } from "../../core/quantities.js";
 import { missingKey } from "../../core/schema.js";
-import { formatNumber } from "../../core/text.js";
+import { formatCount, formatNumber } from "../../core/text.js";
+import { Coefficient, type Sites } from "../../mesh/coefficient.js";
 import type { WaterfloodSettings } from "./options.js";
 import { badEntry, requireRows, requireTrend } from "./tables.js";
 
@@ -74,6 +77,25 @@ export function curvesOf(all: WaterfloodSettings["curves"]): Curves[] {
     if (corey && !table) return within(`${key}.corey`, () => fromCorey(corey));
     if (table && !corey) return within(`${key}.table`, () => fromTable(table));
     throw badEntry(key, "Give either corey or a table.");
+  });
+}
+
+/** Which of `count` sets of curves each cell has, from 0. */
+export function rockTypesOf(cells: Sites, type: ResolvedField | undefined, count: number): Int32Array {
+  if (type === undefined) {
+    if (count > 1) throw missingKey("rock.type", `There are ${count} sets of curves.`);
+    return new Int32Array(cells.count);
+  }
+  const given = new Coefficient(cells, type, { key: "rock.type", kind: kinds.number }).constant().view();
+  const active = cells.mask?.view();
+  return new Int32Array(cells.count).map((_, cell) => {
+    if (active && !active[cell]) return 0;
+    const value = given[cell];
+    if (Number.isInteger(value) && value >= 1 && value <= count) return value - 1;
+    throw badEntry(
+      "rock.type",
+      `This is ${formatNumber(value)} ${cells.describe(cell)}, and the curves have ${formatCount(count, "table")}.`,
+    );
   });
 }
 

@@ -2,12 +2,12 @@ import type { F64s, I32s, Workspace } from "../../../bindings/workspace.js";
 import type { ResolvedField } from "../../core/measures.js";
 import { type Kind, kinds } from "../../core/quantities.js";
 import { missingKey } from "../../core/schema.js";
-import { formatCount, formatNumber } from "../../core/text.js";
 import { Coefficient, type Meaning } from "../../mesh/coefficient.js";
 import type { Grid } from "../../mesh/grid.js";
 import { gravityVector } from "../../volumes/flow/fluid.js";
 import { Geometry } from "../../volumes/geometry.js";
 import { Rock } from "../../volumes/rock.js";
+import { rockTypesOf } from "./curves.js";
 import type { WaterfloodSettings } from "./options.js";
 import { badEntry } from "./tables.js";
 
@@ -93,24 +93,7 @@ export class Formation {
 
   /** Which of `count` sets of curves each cell has, from 0. */
   rockTypes(count: number): I32s {
-    const { type } = this.settings.rock;
-    const out = this.space.i32(this.grid.cellCount);
-    if (type === undefined) {
-      if (count > 1) throw missingKey("rock.type", `There are ${count} sets of curves.`);
-      return out;
-    }
-    const given = this.sample("rock.type", type, kinds.number).view();
-    const [active, types] = [this.rock.active.view(), out.view()];
-    given.forEach((value, cell) => {
-      if (!active[cell]) return;
-      if (!Number.isInteger(value) || value < 1 || value > count)
-        throw badEntry(
-          "rock.type",
-          `This is ${formatNumber(value)} ${this.rock.cells.describe(cell)}, and the curves have ${formatCount(count, "table")}.`,
-        );
-      types[cell] = value - 1;
-    });
-    return out;
+    return this.space.i32From(rockTypesOf(this.rock.cells, this.settings.rock.type, count));
   }
 
   #heads(): F64s {

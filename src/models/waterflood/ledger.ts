@@ -1,5 +1,4 @@
 import { formatNumber, quote } from "../../core/text.js";
-import type { Reservoir } from "./reservoir.js";
 import type {
   FieldProduction,
   Production,
@@ -7,16 +6,35 @@ import type {
   WaterfloodSummary,
   WellProduction,
 } from "./result.js";
-import { cellViews, type Well } from "./well.js";
 
 const BREAKTHROUGH_CUT = 0.01;
 /** Backflow below this share of a well's flow over the run is not worth a warning. */
 const NOTABLE_BACKFLOW = 0.01;
 
+/** Oil and water at the surface in m³, and polymer in kg; or their rates. */
+export interface Amounts {
+  oil: number;
+  water: number;
+  polymer: number;
+}
+
+/** What passed a well during a step. */
+export interface WellFlow {
+  produced?: Amounts;
+  injected?: Amounts;
+  pressure: number;
+  /** In m³/s: all that flowed, and what would have flowed backward in layers that were closed. */
+  flow?: number;
+  backflow?: number;
+}
+
+const NONE: Amounts = { oil: 0, water: 0, polymer: 0 };
+
 const nothing = (): Production => ({
   oilProduced: 0,
   waterProduced: 0,
   waterInjected: 0,
+  oilInjected: 0,
   polymerProduced: 0,
   polymerInjected: 0,
   oilRate: 0,
@@ -43,8 +61,10 @@ export class Ledger {
   time = 0;
 
   constructor(
-    private readonly reservoir: Reservoir,
     private readonly names: string[],
+    poreVolume: number,
+    /** What the reservoir holds now. */
+    private readonly stock: () => Amounts & { meanPressure: number },
   ) {
     this.#accounts = names.map(() => ({
       now: { ...nothing(), pressure: 0 },
@@ -53,7 +73,6 @@ export class Ledger {
       backflow: 0,
     }));
     const { oilInPlace, waterInPlace, polymerInPlace } = (this.field = this.#totals());
-    const poreVolume = reservoir.space.kernels.sum(reservoir.size, reservoir.poreVolume);
     this.#initial = { poreVolume, oilInPlace, waterInPlace, polymerInPlace };
   }
 
@@ -61,33 +80,28 @@ export class Ledger {
     return this.#byName(({ now }) => now);
   }
 
-  /** Enters a step that the reservoir has kept. `wells` has an entry for each name, and none for a shut well. */
-  enter(wells: readonly (Well | undefined)[], time: number, length: number): void {
-    const cells = cellViews(this.reservoir);
-    const strength = this.reservoir.polymer?.highest ?? 0;
-    const none = { water: 0, oil: 0, polymer: 0 };
+  /** Enters a step that the reservoir has kept. `flows` has an entry for each name, and none for a shut well. */
+  enter(flows: readonly (WellFlow | undefined)[], time: number, length: number): void {
     this.#accounts.forEach((account, index) => {
-      const [well, before] = [wells[index], account.now];
-      const [produced, injected] = [1, -1].map((sign) =>
-        well?.orders.sign === sign ? well.surfaceRates(cells) : none,
-      );
+      const { produced = NONE, injected = NONE, pressure = 0, flow = 0, backflow = 0 } = flows[index] ?? {};
+      const before = account.now;
       account.now = {
         oilProduced: before.oilProduced + length * produced.oil,
         waterProduced: before.waterProduced + length * produced.water,
         waterInjected: before.waterInjected + length * injected.water,
-        polymerProduced: before.polymerProduced + length * strength * produced.polymer,
-        polymerInjected: before.polymerInjected + length * strength * injected.polymer,
+        oilInjected: before.oilInjected + length * injected.oil,
+        polymerProduced: before.polymerProduced + length * produced.polymer,
+        polymerInjected: before.polymerInjected + length * injected.polymer,
         oilRate: produced.oil,
         waterRate: produced.water,
         injectionRate: injected.water,
         waterCut: 0,
-        pressure: well?.pressure ?? 0,
+        pressure,
       };
       account.now.waterCut = cutOf(account.now);
       if (account.now.waterCut > BREAKTHROUGH_CUT) account.breakthrough ??= time;
-      if (!well?.flow.some(Boolean)) return;
-      account.flow += length * well.totalFlow;
-      account.backflow += length * well.backflow;
+      account.flow += length * flow;
+      account.backflow += length * backflow;
     });
     this.field = this.#totals();
     this.time = time;
@@ -104,7 +118,8 @@ export class Ledger {
     return {
       ...field,
       initial: this.#initial,
-      recovery: this.#initial.oilInPlace && field.oilProduced / this.#initial.oilInPlace,
+      recovery:
+        this.#initial.oilInPlace && (field.oilProduced - field.oilInjected) / this.#initial.oilInPlace,
       wells: this.#byName(({ now, breakthrough }) => ({ ...now, breakthrough })),
     };
   }
@@ -129,7 +144,7 @@ export class Ledger {
   massBalance(): number {
     const [now, start] = [this.field, this.#initial];
     const errors = [
-      [start.oilInPlace, now.oilInPlace + now.oilProduced],
+      [start.oilInPlace + now.oilInjected, now.oilInPlace + now.oilProduced],
       [start.waterInPlace + now.waterInjected, now.waterInPlace + now.waterProduced],
       [start.polymerInPlace + now.polymerInjected, now.polymerInPlace + now.polymerProduced],
     ].map(([given, found]) => Math.abs(given - found) / (given || start.poreVolume));
@@ -155,18 +170,17 @@ export class Ledger {
   }
 
   #totals(): FieldProduction {
-    const { reservoir } = this;
     const total = nothing();
     for (const key of Object.keys(total) as (keyof Production)[])
       total[key] = this.#accounts.reduce((sum, { now }) => sum + now[key], 0);
-    const { oil, water, polymer } = reservoir.totals();
+    const { oil, water, polymer, meanPressure } = this.stock();
     return {
       ...total,
       waterCut: cutOf(total),
-      meanPressure: reservoir.meanPressure(),
+      meanPressure,
       oilInPlace: oil,
       waterInPlace: water,
-      polymerInPlace: polymer * (reservoir.polymer?.highest ?? 0),
+      polymerInPlace: polymer,
     };
   }
 }

@@ -2,9 +2,13 @@ import * as z from "zod";
 import type { Measures, Quantity } from "../../core/measures.js";
 import { type Kind, kinds } from "../../core/quantities.js";
 import { leaf, parseOptions, section } from "../../core/schema.js";
-import { gridOnlySchema } from "../../mesh/grid-only.js";
+import type { DomainOptions } from "../../mesh/domain.js";
+import type { Grid } from "../../mesh/grid.js";
+import type { MeshData } from "../../mesh/mesh.js";
+import { meshDomainSchema, type MeshOptions } from "../../mesh/mesh-options.js";
 import { rockKeys } from "../../volumes/rock.js";
 import { wellKeys } from "../../volumes/wells.js";
+import { brinkmanKeys } from "./brinkman/options.js";
 
 /** A map, or a list of such maps. Either is read as a list. */
 function oneOrList<Schema extends z.ZodType>(schema: Schema) {
@@ -178,7 +182,7 @@ export function waterfloodSchema(measures: Measures) {
         .optional()
         .describe("Keywords to pass over that would be refused."),
     }).optional(),
-    domain: gridOnlySchema(measures).optional(),
+    domain: meshDomainSchema(measures).optional(),
     rock: section({
       ...rockKeys(measures),
       poreMultiplier: number.describe("A factor on the pore volume."),
@@ -237,6 +241,7 @@ export function waterfloodSchema(measures: Measures) {
       )
       .readonly()
       .default([]),
+    ...brinkmanKeys(measures),
     time: section({
       end: duration
         .optional()
@@ -252,8 +257,17 @@ export function waterfloodSchema(measures: Measures) {
         .min(1e-5)
         .max(1)
         .default(0.05)
-        .describe("For chosen steps: the error of one, relative to the fluid moved so far."),
-      maxStep: duration.optional().describe("For chosen steps: the longest, 1/100 of the run unless given."),
+        .describe(
+          "For chosen steps: the error of one, relative to the fluid moved so far. On a mesh: the change in the flow from one solve to the next.",
+        ),
+      maxStep: duration
+        .optional()
+        .describe("For chosen steps: the longest. On a grid, 1/100 of the run unless given."),
+      flowStep: duration
+        .optional()
+        .describe(
+          "On a mesh: the time between solves for the flow. They follow the saturation unless given.",
+        ),
     }).prefault({}),
     solver: section({
       tolerance: z
@@ -267,8 +281,8 @@ export function waterfloodSchema(measures: Measures) {
       maxIterations: z
         .int()
         .positive()
-        .default(500)
-        .describe("The most iterations of one solve for the pressure."),
+        .optional()
+        .describe("The most iterations of one solve for the pressure: 500 unless given."),
     }).prefault({}),
     output: section({
       reports: measures
@@ -288,7 +302,28 @@ export function waterfloodSchema(measures: Measures) {
   });
 }
 
-/** The options of `waterflood`, which are also its case file's keys. Numbers are in SI. */
-export type WaterfloodOptions = z.input<ReturnType<typeof waterfloodSchema>>;
+/** The options of `waterflood` on any domain, which are also its case file's keys. Numbers are in SI. */
+export type AnyFloodOptions = z.input<ReturnType<typeof waterfloodSchema>>;
+
+/** Its options on a grid. */
+export interface WaterfloodOptions extends Omit<
+  AnyFloodOptions,
+  "domain" | keyof ReturnType<typeof brinkmanKeys>
+> {
+  domain?: DomainOptions | Grid;
+}
+
+type MeshKey =
+  "mesh" | "polygon" | "disc" | "nodes" | "simplices" | "map" | "boundaries" | "regions" | "refine";
+type MeshKeys = Exclude<MeshOptions, Grid | MeshData>;
+
+/** Its options on a mesh, or on a domain with a key that makes one. */
+export interface BrinkmanFloodOptions extends Omit<
+  AnyFloodOptions,
+  "domain" | "deck" | "wells" | "schedule" | "polymer" | "solver"
+> {
+  domain: MeshData | { [Key in MeshKey]: MeshKeys & Required<Pick<MeshKeys, Key>> }[MeshKey];
+}
+
 export type WaterfloodSettings = z.output<ReturnType<typeof waterfloodSchema>>;
 export type WellSettings = WaterfloodSettings["wells"][number];

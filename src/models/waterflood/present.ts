@@ -1,201 +1,24 @@
-import {
-  type DataTable,
-  type FieldPlot,
-  type Figure,
-  inUnit,
-  type LinePlot,
-  type Presentation,
-  type TextTable,
-} from "../../core/presentation.js";
+import type { DataTable, FieldPlot, Figure, Presentation } from "../../core/presentation.js";
 import { formatCount, formatNumber } from "../../core/text.js";
-import { parseUnit } from "../../core/units.js";
-import { describeGrid } from "../../mesh/grid.js";
+import { describeGrid, Grid } from "../../mesh/grid.js";
 import type { Cells } from "../../mesh/mesh-domain.js";
 import { cellTable, permeabilityPlots } from "../../volumes/present.js";
-import type { FloodFields, Production, WaterfloodResult, WellProduction } from "./result.js";
+import { presentBrinkmanFlood } from "./brinkman/present.js";
+import type { BrinkmanFloodResult } from "./brinkman/result.js";
+import {
+  curvePlots,
+  describeRecovery,
+  findings,
+  summaryTables,
+  UNITS,
+  type Units,
+  wellMarkers,
+} from "./production.js";
+import type { FloodFields, WaterfloodResult } from "./result.js";
 
-/** As in decks. */
-const UNITS = {
-  metric: {
-    time: "day",
-    volume: "m3",
-    rate: "m3/day",
-    pressure: "bar",
-    mass: "kg",
-    concentration: "kg/m3",
-    share: "",
-  },
-  field: {
-    time: "day",
-    volume: "stb",
-    rate: "stb/day",
-    pressure: "psi",
-    mass: "lb",
-    concentration: "lb/stb",
-    share: "",
-  },
-  lab: {
-    time: "h",
-    volume: "cc",
-    rate: "cc/h",
-    pressure: "atm",
-    mass: "g",
-    concentration: "g/cc",
-    share: "",
-  },
-};
-type Units = (typeof UNITS)["metric"];
-
-/** The usual mnemonics, less their F for the field or W for a well. */
-const MNEMONICS: [name: string, key: keyof Production, unit: keyof Units, meaning: string][] = [
-  ["OPT", "oilProduced", "volume", "oil produced"],
-  ["WPT", "waterProduced", "volume", "water produced"],
-  ["WIT", "waterInjected", "volume", "water injected"],
-  ["OPR", "oilRate", "rate", "oil rate"],
-  ["WPR", "waterRate", "rate", "water rate"],
-  ["WIR", "injectionRate", "rate", "injection rate"],
-  ["WCT", "waterCut", "share", "water cut"],
-  ["CIT", "polymerInjected", "mass", "polymer injected"],
-  ["CPT", "polymerProduced", "mass", "polymer produced"],
-];
-
-/** summary.csv has bare mnemonics in a deck's units, as other simulators write it, and summary-key.csv explains them. */
-function summaryTables({ series, fields }: WaterfloodResult, units: Units): DataTable[] {
-  type Vector = [name: string, values: number[], unit: keyof Units, meaning: string];
-  const wanted = MNEMONICS.filter(([, , unit]) => fields.polymer || unit !== "mass");
-  const vectorsOf = (owner: Production<number[]>, nameOf: (name: string) => string): Vector[] => [
-    ...wanted.map(([name, key, unit, meaning]): Vector => [nameOf(name), owner[key], unit, meaning]),
-    [nameOf("LPR"), owner.oilRate.map((oil, row) => oil + owner.waterRate[row]), "rate", "liquid rate"],
-  ];
-  const vectors: Vector[] = [
-    ["TIME", series.time, "time", "time"],
-    ...vectorsOf(series, (name) => `F${name}`),
-    ["FPR", series.meanPressure, "pressure", "mean pressure of the oil"],
-    ["FOIP", series.oilInPlace, "volume", "oil in place"],
-    ["FWIP", series.waterInPlace, "volume", "water in place"],
-    ...Object.entries(series.wells).flatMap(([well, own]): Vector[] => [
-      [`WBHP:${well}`, own.pressure, "pressure", "bottom-hole pressure"],
-      ...vectorsOf(own, (name) => `W${name}:${well}`),
-    ]),
-  ];
-  return [
-    {
-      name: "summary",
-      // Fifteen digits keep a round time round.
-      columns: vectors.map(([name, values, unit]) => {
-        const { factor } = parseUnit(units[unit]);
-        return [name, values.map((value) => Number((value / factor).toPrecision(15)))];
-      }),
-    },
-    {
-      name: "summary-key",
-      columns: [
-        ["name", vectors.map(([name]) => name)],
-        ["unit", vectors.map(([, , unit]) => units[unit])],
-        ["meaning", vectors.map(([, , , meaning]) => meaning)],
-      ],
-    },
-  ];
-}
-
-function findings({ summary, fields }: WaterfloodResult, units: Units): TextTable[] {
-  const volume = (value: number): string => inUnit(value, units.volume);
-  const { initial } = summary;
-  const polymer = [
-    initial.polymerInPlace,
-    summary.polymerInjected,
-    summary.polymerProduced,
-    summary.polymerInPlace,
-  ];
-  const wells = Object.entries(summary.wells).map(([name, well], index) => [
-    `${index + 1} ${name}`,
-    ...[well.oilProduced, well.waterProduced, well.waterInjected].map(volume),
-    well.pressure === 0 && well.oilRate + well.waterRate + well.injectionRate === 0
-      ? "shut"
-      : inUnit(well.pressure, units.pressure, 5),
-    well.oilRate + well.waterRate > 0 ? inUnit(well.waterCut, "%", 3) : "",
-    well.breakthrough === null ? "" : inUnit(well.breakthrough, units.time, 4),
-  ]);
-  return [
-    [
-      ["Field", "at the start", "injected", "produced", "left"],
-      [
-        `oil (${units.volume})`,
-        ...[initial.oilInPlace, 0, summary.oilProduced, summary.oilInPlace].map(volume),
-      ],
-      [
-        `water (${units.volume})`,
-        ...[initial.waterInPlace, summary.waterInjected, summary.waterProduced, summary.waterInPlace].map(
-          volume,
-        ),
-      ],
-      ...(fields.polymer
-        ? [[`polymer (${units.mass})`, ...polymer.map((mass) => inUnit(mass, units.mass))]]
-        : []),
-    ],
-    [
-      [
-        "Well",
-        `oil (${units.volume})`,
-        `water (${units.volume})`,
-        `injected (${units.volume})`,
-        `pressure (${units.pressure})`,
-        "water cut (%)",
-        `breakthrough (${units.time})`,
-      ],
-      ...wells,
-    ],
-  ].filter((table) => table.length > 1);
-}
-
-function curvePlots({ series }: WaterfloodResult, units: Units): LinePlot[] {
-  const plot = (title: string, label: string, unit: string, curves: [string, number[]][]): LinePlot => ({
-    kind: "lines",
-    title,
-    x: { label: "Time", unit: units.time },
-    y: { label, unit },
-    curves: curves
-      .filter(([, y]) => y.some(Boolean))
-      .map(([name, y]) => ({ label: name, x: series.time, y })),
-  });
-  const byWell = (key: keyof WellProduction): [string, number[]][] =>
-    Object.entries(series.wells).map(([name, own]) => [name, own[key]]);
-  const whileOpen = Object.entries(series.wells).map(([name, own]): [string, number[]] => [
-    name,
-    own.pressure.map((value, row) =>
-      value || own.oilRate[row] + own.waterRate[row] + own.injectionRate[row] ? value : NaN,
-    ),
-  ]);
-  return [
-    plot("Field totals", "Volume", units.volume, [
-      ["oil produced", series.oilProduced],
-      ["water produced", series.waterProduced],
-      ["water injected", series.waterInjected],
-    ]),
-    plot("Field rates", "Rate", units.rate, [
-      ["oil", series.oilRate],
-      ["water", series.waterRate],
-      ["injection", series.injectionRate],
-    ]),
-    plot("Oil rate by well", "Rate", units.rate, byWell("oilRate")),
-    plot("Water cut", "Water cut", "%", byWell("waterCut")),
-    plot("Injection by well", "Rate", units.rate, byWell("injectionRate")),
-    plot("Bottom-hole and mean pressure", "Pressure", units.pressure, [
-      ["field", series.meanPressure],
-      ...whileOpen,
-    ]),
-    plot("Polymer", "Mass", units.mass, [
-      ["injected", series.polymerInjected],
-      ["produced", series.polymerProduced],
-      ["in place", series.polymerInPlace],
-    ]),
-  ].filter(({ curves }) => curves.length > 0);
-}
-
-function maps({ snapshots, fields, wellHeads, summary }: WaterfloodResult, units: Units): Figure[] {
-  const markers = Object.keys(summary.wells).flatMap((name, index) =>
-    Object.hasOwn(wellHeads, name) ? { label: String(index + 1), at: wellHeads[name] } : [],
-  );
+function maps(result: WaterfloodResult, units: Units): Figure[] {
+  const { snapshots, fields } = result;
+  const markers = wellMarkers(result);
   const map = (key: keyof FloodFields, label: string, unit: string): FieldPlot[] => {
     if (!fields[key]) return [];
     // The pressure at time 0 is before any flow, and may be far from all the rest.
@@ -211,28 +34,26 @@ function maps({ snapshots, fields, wellHeads, summary }: WaterfloodResult, units
   ];
 }
 
-export function presentWaterflood(result: WaterfloodResult): Presentation<Cells> {
-  const { grid, summary, series, diagnostics, fields, snapshots } = result;
+function presentOnGrid(result: WaterfloodResult): Presentation<Cells> {
+  const { grid, diagnostics, fields, snapshots } = result;
   const units = UNITS[result.units];
-  const end = `${inUnit(series.time.at(-1) ?? 0, units.time)} ${units.time}`;
-  const recovered =
-    summary.initial.oilInPlace > 0 ? `: ${inUnit(summary.recovery, "%", 4)} % of the oil recovered` : "";
+  const hasPolymer = fields.polymer !== undefined;
   const columns: DataTable["columns"] = [
     ["pressure (Pa)", fields.pressure],
     ["water saturation", fields.waterSaturation],
   ];
   if (fields.polymer) columns.push(["polymer (kg/m3)", fields.polymer]);
   return {
-    heading: `${fields.polymer ? "Polymer flood" : "Waterflood"} on ${describeGrid(grid)}${recovered} after ${end}`,
-    findings: findings(result, units),
+    heading: `${fields.polymer ? "Polymer flood" : "Waterflood"} on ${describeGrid(grid)}${describeRecovery(result, units)}`,
+    findings: findings(result, units, "Well", hasPolymer),
     health: [
       formatCount(diagnostics.steps, "step"),
       formatCount(diagnostics.iterations, "linear iteration"),
       `mass balance error ${formatNumber(diagnostics.massBalance, 2)}`,
       `volume error ${formatNumber(diagnostics.volumeError, 2)}`,
     ].join(", "),
-    figures: [...curvePlots(result, units), ...maps(result, units)],
-    tables: [...summaryTables(result, units), ...cellTable(grid, fields.active, columns)],
+    figures: [...curvePlots(result, units, "well"), ...maps(result, units)],
+    tables: [...summaryTables(result, units, hasPolymer), ...cellTable(grid, fields.active, columns)],
     cells: {
       grid,
       active: fields.active,
@@ -242,4 +63,10 @@ export function presentWaterflood(result: WaterfloodResult): Presentation<Cells>
       })),
     },
   };
+}
+
+export function presentWaterflood(result: WaterfloodResult | BrinkmanFloodResult): Presentation<Cells> {
+  return result.grid instanceof Grid
+    ? presentOnGrid(result as WaterfloodResult)
+    : presentBrinkmanFlood(result as BrinkmanFloodResult);
 }

@@ -8,6 +8,8 @@ export interface Production<Value = number> {
   oilProduced: Value;
   waterProduced: Value;
   waterInjected: Value;
+  /** Only a mesh's boundaries can let oil in. */
+  oilInjected: Value;
   /** Since time 0, in kg. */
   polymerProduced: Value;
   polymerInjected: Value;
@@ -37,7 +39,7 @@ export interface FieldProduction<Value = number> extends Production<Value> {
 export interface WaterfloodSummary extends FieldProduction {
   /** At time 0. */
   initial: { poreVolume: number; oilInPlace: number; waterInPlace: number; polymerInPlace: number };
-  /** The share of the oil at time 0 that has been produced. */
+  /** The share of the oil at time 0 that has been produced, less any that was injected. */
   recovery: number;
   /** `breakthrough` is when a well's water cut first passed 1 %, in s, or null if it has not. */
   wells: Record<string, WellProduction & { breakthrough: number | null }>;

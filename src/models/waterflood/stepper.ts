@@ -49,7 +49,7 @@ export class Stepper {
     onIteration: () => void,
   ) {
     const { space, amounts } = reservoir;
-    const { tolerance = reservoir.isCompressible ? 5e-4 : 1e-10, maxIterations } = solver;
+    const { tolerance = reservoir.isCompressible ? 5e-4 : 1e-10, maxIterations = 500 } = solver;
     this.pressure = new PressureSolver(reservoir, wells.length, { tolerance, maxIterations }, onIteration);
     this.transport = new TransportSolver(reservoir, tolerance, onIteration);
     const copyOf = (values: F64s, factor = 1): F64s => {

@@ -1,4 +1,5 @@
 // When a waterflood steps, reports and keeps its fields.
+import { fittingUnit, inUnit, TIME_UNITS } from "../../core/presentation.js";
 import { missingKey } from "../../core/schema.js";
 import type { StepPlan } from "../../solvers/step-controller.js";
 import { checkedOutputTimes, equalStep, requireFewSteps } from "../../volumes/output-times.js";
@@ -22,9 +23,21 @@ export interface Timeline {
   horizon: number;
 }
 
-export function timelineOf({ time, output, schedule }: WaterfloodSettings): Timeline {
+export function endOf({ time, output }: WaterfloodSettings): number {
   const end = time.end ?? output.reports?.reduce((last, each) => Math.max(last, each), 0);
   if (!end) throw missingKey("time.end");
+  return end;
+}
+
+export function describeTime(time: number): string {
+  const unit = fittingUnit([time], TIME_UNITS.slice(0, -1));
+  return `${inUnit(time, unit)} ${unit}`;
+}
+
+/** `moreStops` are times that a step must end on besides those of the settings. */
+export function timelineOf(settings: WaterfloodSettings, moreStops: readonly number[] = []): Timeline {
+  const { time, output, schedule } = settings;
+  const end = endOf(settings);
   checkedOutputTimes(output.times ?? [], end);
   const fixed = equalStep({ ...time, end });
   const step = fixed ?? time.maxStep ?? end / LEAST_CHOSEN_STEPS;
@@ -41,7 +54,7 @@ export function timelineOf({ time, output, schedule }: WaterfloodSettings): Time
   const changes = schedule.map((change) => change.time);
   const stopOf = new Map<number, number>();
   let last = 0;
-  for (const each of [...changes, ...(output.times ?? []), ...reports].sort((a, b) => a - b)) {
+  for (const each of [...changes, ...(output.times ?? []), ...reports, ...moreStops].sort((a, b) => a - b)) {
     if (each - last > SAME_TIME * end) last = each;
     stopOf.set(each, Math.abs(each - end) <= SAME_TIME * end ? end : last);
   }
