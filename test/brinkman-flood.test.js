@@ -224,6 +224,19 @@ describe("gravity", () => {
     expect(summary.waterInjected).toBeLessThan(1e-20);
   });
 
+  test("warns if oil rises out of a side that water is injected by", () => {
+    const boundary = { xmin: { inflow: 1e-9 }, ymax: { pressure: 0 } };
+    const { warnings, summary } = column([0, -9.81], {
+      initial: {},
+      boundary,
+      time: { end: 1000 },
+      output: {},
+    });
+    const { waterInjected, oilProduced } = summary.wells.xmin;
+    expect(warnings.join()).toMatch(/"xmin" both ways/);
+    expectNear(waterInjected - oilProduced, 1e-6, 1e-9);
+  });
+
   /** Water's curve has a level stretch, which gives its flux two humps. */
   const humped = {
     table: { saturation: [0.1, 0.3, 0.6, 0.9], water: [0, 0.02, 0.02, 1], oil: [1, 0.7, 0.3, 0] },

@@ -1,12 +1,13 @@
 import { SiltflowError } from "../../../core/errors.js";
 import { interpolate, intervalOf } from "../../../core/interpolate.js";
 import { reportProgress, type RunControl } from "../../../core/progress.js";
-import { formatCount } from "../../../core/text.js";
+import { formatCount, formatNumber, quote } from "../../../core/text.js";
 import { describeMeshCell, type Mesh } from "../../../mesh/mesh.js";
 import { StepController } from "../../../solvers/step-controller.js";
 import { MOST_STEPS, requireFewSteps, snapshotRule } from "../../../volumes/output-times.js";
 import { Ledger } from "../ledger.js";
 import type { WaterfloodSettings } from "../options.js";
+import type { WaterfloodSummary } from "../result.js";
 import { describeTime, endOf, type Timeline, timelineOf } from "../timeline.js";
 import { Pace } from "./pace.js";
 import { BrinkmanReservoir, type Pressures } from "./reservoir.js";
@@ -14,6 +15,8 @@ import type { BrinkmanFloodResult, BrinkmanFloodStep } from "./result.js";
 
 /** Boundaries that change with time are held still over this many equal parts of the run, unless `time.flowStep` is given. */
 const USUAL_PERIODS = 100;
+/** Flow against a boundary's main direction is not worth a warning below these shares of that, and of the pores. */
+const [NOTABLE_BACKFLOW, NOTABLE_VOLUME] = [0.01, 1e-6];
 
 /** The ends of the periods over which the boundaries are held still, from 0. */
 function periodsOf(end: number, length: number): number[] {
@@ -22,6 +25,15 @@ function periodsOf(end: number, length: number): number[] {
     ...Array.from({ length: Math.max(1, Math.ceil(end / length - 1e-9)) }, (_, at) => at * length),
     end,
   ];
+}
+
+function crossflowWarnings({ wells, initial }: WaterfloodSummary): string[] {
+  return Object.entries(wells).flatMap(([name, well]) => {
+    const [left, entered] = [well.oilProduced + well.waterProduced, well.oilInjected + well.waterInjected];
+    const least = Math.max(NOTABLE_BACKFLOW * Math.max(left, entered), NOTABLE_VOLUME * initial.poreVolume);
+    if (Math.min(left, entered) <= least) return [];
+    return `Fluid crossed the boundary ${quote(name)} both ways: ${formatNumber(entered, 3)} m³ entered and ${formatNumber(left, 3)} m³ left. Unlike a pressure or an inflow, a flux keeps its direction.`;
+  });
 }
 
 /** A run on triangles: solves for the flow, explicit steps between them, and what it keeps of those. */
@@ -188,7 +200,10 @@ export class BrinkmanFlood {
     const { range, openings, cells } = reservoir.saturation;
     const [leastSaturation, greatestSaturation] = range.view();
     const { time: _, ...fields } = this.#snapshots[this.#snapshots.length - 1];
-    const { warnings } = reservoir;
+    const warnings = [
+      ...reservoir.warnings,
+      ...(openings.vary ? [] : crossflowWarnings(this.#ledger.summary())),
+    ];
     if (this.#shortestCut < Infinity)
       warnings.push(
         `The steps that were given are too long to be stable, and were cut to as little as ${describeTime(this.#shortestCut)}.`,
