@@ -60,7 +60,13 @@ export {
 export { transport, transportSteps } from "./models/transport/transport.js";
 export type { UpscaleOptions } from "./models/upscale/options.js";
 export { upscale, type UpscaleResult } from "./models/upscale/upscale.js";
-export type { WaterfloodOptions } from "./models/waterflood/options.js";
+export { floodFlux, type FloodFluxOptions } from "./models/waterflood/brinkman/flux.js";
+export type {
+  BrinkmanFloodFields,
+  BrinkmanFloodResult,
+  BrinkmanFloodStep,
+} from "./models/waterflood/brinkman/result.js";
+export type { BrinkmanFloodOptions, WaterfloodOptions } from "./models/waterflood/options.js";
 export type { FloodFields, WaterfloodResult, WaterfloodStep } from "./models/waterflood/result.js";
 export { waterflood, waterfloodSteps } from "./models/waterflood/waterflood.js";
 export {

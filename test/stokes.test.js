@@ -239,6 +239,35 @@ test("iterating balances the mass where a large pressure drives a small flow int
   expect(diagnostics.massBalance).toBeLessThan(1e-4);
 });
 
+const cavityIn = (permeability, more) => ({
+  domain: {
+    polygon: rectangle(0, 0, 100, 50),
+    cellSize: 8,
+    zones: [{ name: "vug", centre: [50, 25], radius: 12, cellSize: 6 }],
+  },
+  fluid: water,
+  rock: { permeability: { vug: 1, otherwise: permeability } },
+  boundary: { xmin: { inflow: 1e-4 }, xmax: { pressure: 0 } },
+  ...more,
+});
+
+test.each(["direct", "iterative"])("rounding does not stir a cavity in tight rock (%s)", (method) => {
+  const [loose, tight] = [1e-9, 1e-16].map(
+    (own) => stokes(cavityIn(own, { solver: { method } })).fields.velocity.y,
+  );
+  expect(largestDifference(tight, loose)).toBeLessThan(1e-11);
+});
+
+test("a contrast that is beyond double precision is refused", () => {
+  expect(failureOf(() => stokes(cavityIn(1e-32))).message).toMatch(/double precision/);
+});
+
+test("rounding beside an opening, which cannot be refined away, has a warning", () => {
+  const domain = { size: [100, 50], cells: [10, 5], regions: { bed: "x > 30" } };
+  const { warnings } = stokes({ ...cavityIn(0), domain, rock: { permeability: { bed: 1e-15 } } });
+  expect(warnings).toEqual([expect.stringMatching(/Beside xmin .* rounding/)]);
+});
+
 test("a long pipe of stretched cells turns to factoring, and gives what a short one does", () => {
   const [short, long] = [2e-3, 2].map((height) =>
     stokes({

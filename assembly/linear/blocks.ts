@@ -46,6 +46,25 @@ export function addBlockProduct(block: CsrBlock, factor: f64, x: F64s, y: F64s):
     y[row] += factor * entriesTimes(column, value, block.begin[row], block.end[row], x);
 }
 
+/** The same for a block whose rows mostly add up to 0, as a gradient's do: a level that x is far from 0 by costs no digits. */
+export function addBlockDifferences(block: CsrBlock, factor: f64, x: F64s, y: F64s): void {
+  const column = block.matrix.column;
+  const value = block.matrix.value;
+  for (let row = block.first; row < block.last; row++) {
+    let total: f64 = 0;
+    let rowSum: f64 = 0;
+    let magnitude: f64 = 0;
+    let level: f64 = 0;
+    for (let entry = block.begin[row]; entry < block.end[row]; entry++) {
+      if (magnitude == 0) level = x[column[entry]];
+      total += value[entry] * (x[column[entry]] - level);
+      rowSum += value[entry];
+      magnitude += abs(value[entry]);
+    }
+    y[row] += factor * (abs(rowSum) > 1e-10 * magnitude ? total + rowSum * level : total);
+  }
+}
+
 /** Runs of a diagonal block's unknowns, which Gauss-Seidel solves for together. */
 @unmanaged
 export class Patches {

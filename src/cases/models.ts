@@ -49,7 +49,7 @@ export const MODELS = {
   upscale: { schema: upscaleSchema, run: upscale, present: presentUpscale },
   transport: { schema: transportSchema, run: transport, present: presentTransport },
   miscible: { schema: miscibleSchema, run: miscible, present: presentMiscible },
-  waterflood: { schema: waterfloodSchema, run: waterflood, present: presentWaterflood },
+  waterflood: { schema: waterfloodSchema, run: waterflood, present: presentWaterflood, takesMesh: true },
   stokes: { schema: stokesSchema, run: stokes, present: presentStokes, takesMesh: true },
   lamm: { schema: lammSchema, run: lamm, present: presentLamm },
   "auc-fit": { schema: aucFitSchema, run: aucFit, present: presentAucFit, caseValues: caseValuesOf },

@@ -103,3 +103,13 @@ export function within<Result>(path: string, work: () => Result): Result {
     throw new SiltflowError(code, reason, { key: key ? `${path}.${key}` : path, hint });
   }
 }
+
+/** Runs `work`, and returns undefined if it fails with that code. */
+export function unless<Result>(code: ErrorCode, work: () => Result): Result | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof SiltflowError && error.code === code) return undefined;
+    throw error;
+  }
+}

@@ -105,13 +105,17 @@ export function meshSlices(source: Mesh | Prisms, active: Uint8Array): Slice[] {
         normal === undefined ? "" : `${axisNames[normal]} = ${formatNumber(grid.centres(normal)[0], 5)} m`,
       ...(dimension === 2 && linesOf(mesh)),
       isRaster: true,
-      take: ({ values, gradient = [] }) =>
-        Float64Array.from(cells, (simplex, at) => {
-          const cell = shownAs(simplex);
-          return simplex < 0 || !active[cell]
-            ? NaN
-            : gradient.reduce((value, slope, axis) => value + slope[cell] * arms[axis][at], values[cell]);
-        }),
+      take({ values, gradient = [] }) {
+        const taken = new Float64Array(cells.length).fill(NaN);
+        for (let at = 0; at < cells.length; at++) {
+          const cell = shownAs(cells[at]);
+          if (cells[at] < 0 || !active[cell]) continue;
+          taken[at] = values[cell];
+          for (let axis = 0; axis < gradient.length; axis++)
+            taken[at] += gradient[axis][cell] * arms[axis][at];
+        }
+        return taken;
+      },
     };
   });
 }

@@ -2,6 +2,7 @@ import { SiltflowError } from "../core/errors.js";
 import { reportProgress, type RunControl } from "../core/progress.js";
 import type { Result } from "../core/result.js";
 import { quote, suggest } from "../core/text.js";
+import { brinkmanTwoPhase } from "./brinkman-two-phase.js";
 import { characteristicDisplacement } from "./characteristic-displacement.js";
 import type { Check, Suite } from "./check.js";
 import { chemicalFlood } from "./chemical-flood.js";
@@ -34,6 +35,7 @@ const SUITES: Record<string, Suite> = {
   "chemical-flood": (full) => [...chemicalFlood(full), ...polymerFlood(full)],
   "stokes-exact": stokesExact,
   "dfve-stokes": dfveStokes,
+  "brinkman-two-phase": brinkmanTwoPhase,
   "lamm-characteristic": lammCharacteristic,
   "lamm-inverse": lammInverse,
 };

@@ -153,7 +153,7 @@ export function weighPressures(
 
 /**
  * The most, in any cell, of its length over its least height, of the ratio between a side's viscosity and its own,
- * and of the drag across that height over the viscosity.
+ * of the drag across that height over the viscosity, and of a neighbour's drag over its own resistance.
  */
 export function measureExtremes(space: FlowSpace, weights: FlowWeights, out: F64s): void {
   const corners = space.corners;
@@ -164,5 +164,8 @@ export function measureExtremes(space: FlowSpace, weights: FlowWeights, out: F64
     out[0] = max(out[0], space.diameter[side] / height);
     out[1] = max(out[1], max(contrast, 1 / contrast));
     out[2] = max(out[2], (weights.meanDrag(space, cell) * height * height) / weights.viscosity[cell]);
+    if (space.across[side] < 0) continue;
+    const beside = weights.meanDrag(space, space.across[side] / corners) * height * height;
+    out[3] = max(out[3], beside / stiffness(space, weights, cell, height));
   }
 }

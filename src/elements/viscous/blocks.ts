@@ -6,7 +6,8 @@ export interface Blocks {
   /** The velocities' rows: their own columns, and the pressures'. */
   viscous: KernelRecord<"CsrBlock">;
   gradient: KernelRecord<"CsrBlock">;
-  /** The pressures' own block, which is 0 for a constant pressure. */
+  /** The pressures' rows. The second is 0 for a constant pressure. */
+  divergence: KernelRecord<"CsrBlock">;
   stabilising: KernelRecord<"CsrBlock">;
   diagonalAt: I32s;
   diagonal: F64s;
@@ -22,6 +23,7 @@ export function blocksOf(scope: Workspace, { matrix, sizes: { freeVelocities, si
   return {
     viscous: block(0, freeVelocities, matrix.rowStart, split),
     gradient: block(0, freeVelocities, split, ends),
+    divergence: block(freeVelocities, size, matrix.rowStart, split),
     stabilising: block(freeVelocities, size, split, ends),
     diagonalAt,
     diagonal,

@@ -114,10 +114,7 @@ export function blockPreconditioner(scope: Workspace, system: FlowSystem): Block
   const darcyCycle = multigrid(scope, network, true);
 
   // The velocities are all given to one more cell, which holds 0.
-  const cellOf = Int32Array.from({ length: size }, (_, at) =>
-    at < freeVelocities ? count : (at - freeVelocities) / pressures,
-  );
-  const cells = new Interpolation(scope, count + 1, 1, cellOf, 1);
+  const cells = new Interpolation(scope, count + 1, 1, system.cellOfUnknowns(), 1);
   const [cellRest, cellPressure] = [scope.f64(count + 1), scope.f64(count + 1)];
   const [mass, strength, rest] = [scope.f64(size), scope.f64(size), scope.f64(size)];
   copy(size, blocks.diagonal, strength);

@@ -1,6 +1,6 @@
 // The two ways to solve a flow's system.
 import type { F64s, Workspace } from "../../../bindings/workspace.js";
-import { type ErrorCode, SiltflowError } from "../../core/errors.js";
+import { SiltflowError, unless } from "../../core/errors.js";
 import { reportProgress, type RunControl } from "../../core/progress.js";
 import { formatCount, formatNumber } from "../../core/text.js";
 import { FactoredMatrix } from "../../solvers/direct/factored-matrix.js";
@@ -14,6 +14,8 @@ export interface SolveHealth {
   iterations: number;
   /** Relative: the backward error of a direct solve, and the scaled residual of an iterative one. */
   residual: number;
+  /** Rounding kept it above the tolerance, so the solution must be refined and checked. */
+  isStalled?: boolean;
 }
 
 export interface FlowSolver {
@@ -65,6 +67,7 @@ class DirectFlowSolver implements FlowSolver {
 
 const RESTART = 50;
 const MOST_ITERATIONS = 2000;
+const LARGEST_STALL = 1e-5;
 /** The error in a cell's balance of mass may be this many times the tolerance, unless the residual is down to rounding. */
 const [LEAK, ROUNDING] = [10, 1e-15];
 
@@ -105,7 +108,7 @@ class IterativeFlowSolver implements FlowSolver {
       },
     };
     const krylov = gmres(scaled, RESTART);
-    const perArea = this.#perArea(space);
+    const perArea = this.system.perArea();
     this.#solve = (load, x, control) => {
       /** The speed that a cell's net outflow amounts to, at most, over the fluid's greatest. */
       const leak = (): number => {
@@ -123,7 +126,8 @@ class IterativeFlowSolver implements FlowSolver {
       const run = (aim: number): Iterated =>
         iterate(scaled, krylov, { b, x, r }, { tolerance: aim, maxIterations: this.mostIterations }, control);
       const health = run(tolerance);
-      if (health.failure) throw notConverged(health, tolerance);
+      const isStalled = health.failure === "stalled" && health.residual < LARGEST_STALL;
+      if (health.failure && !isStalled) throw notConverged(health, tolerance);
       // Where a large pressure drives a small flow, as into tight rock, a small residual is not yet a balance of mass.
       for (
         let excess = leak() / (LEAK * tolerance);
@@ -137,7 +141,7 @@ class IterativeFlowSolver implements FlowSolver {
       }
       divide(size, x, root, x);
       scale(size, length, x, x);
-      return health;
+      return { ...health, isStalled };
     };
   }
 
@@ -149,19 +153,6 @@ class IterativeFlowSolver implements FlowSolver {
   free(): void {
     this.#scope.free();
     this.#solve = undefined;
-  }
-
-  /** For a pressure, one over about the area of its cell's sides; for a velocity, 0. */
-  #perArea(scope: Workspace): F64s {
-    const { geometry, sizes } = this.system;
-    const { mesh, dimension } = geometry;
-    const volume = geometry.volume.read();
-    return scope.f64From(
-      new Float64Array(sizes.size).map((_, unknown) => {
-        const own = volume[Math.floor((unknown - sizes.freeVelocities) / sizes.pressures)];
-        return unknown < sizes.freeVelocities ? 0 : (own / mesh.thickness) ** (1 / dimension) / own;
-      }),
-    );
   }
 }
 
@@ -201,16 +192,6 @@ class AdaptableFlowSolver implements FlowSolver {
       direct.prepare(control);
     } else this.#iterative.mostIterations = MOST_ITERATIONS;
     return this.solve(b, x, control);
-  }
-}
-
-/** Undefined if `work` fails with that code. */
-function unless<Result>(code: ErrorCode, work: () => Result): Result | undefined {
-  try {
-    return work();
-  } catch (error) {
-    if (error instanceof SiltflowError && error.code === code) return undefined;
-    throw error;
   }
 }
 

@@ -67,8 +67,8 @@ export class PenaltyCheck {
 /** Where the finite volume elements are known to be far off. The divergence-free element is not. */
 export function schemeWarnings({ space, record, weights, method, isConforming }: FlowSystem): string[] {
   if (isConforming) return [];
-  const [stretch, contrast, drag] = space.scratch((scope) => {
-    const extremes = scope.f64(3);
+  const [stretch, contrast, drag, step] = space.scratch((scope) => {
+    const extremes = scope.f64(4);
     scope.kernels.measureExtremes(record, weights, extremes);
     return extremes.read();
   });
@@ -77,6 +77,7 @@ export function schemeWarnings({ space, record, weights, method, isConforming }:
       stretch > 12 &&
       `some cells are ${formatNumber(stretch, 2)} times as long as they are thin`,
     contrast > 10 && `the viscosity changes ${formatNumber(contrast, 2)}-fold within a cell`,
+    step > 1e6 && `the drag changes ${formatNumber(step, 2)}-fold between cells`,
     method.penalty !== undefined &&
       drag > 10 &&
       "drag outweighs viscosity across a cell, and the penalty that was given takes no account of it",

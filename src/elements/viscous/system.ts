@@ -46,6 +46,7 @@ export class FlowSystem {
   /** By cell: see `FlowWeights`. */
   readonly compliance: F64s;
   readonly #extent: number;
+  #perArea: F64s | undefined;
 
   constructor(
     readonly geometry: MeshGeometry,
@@ -170,6 +171,24 @@ export class FlowSystem {
       scope.kernels.addSideLoad(this.record, sides.length, sides, scope.f64From(tractions), load),
     );
     return load;
+  }
+
+  /** For each pressure, its cell's index; for each free velocity, the number of cells. */
+  cellOfUnknowns(): Int32Array {
+    const { freeVelocities, pressures, size } = this.sizes;
+    return new Int32Array(size).map((_, at) =>
+      at < freeVelocities ? this.geometry.count : (at - freeVelocities) / pressures,
+    );
+  }
+
+  /** For each pressure, one over about the area of its cell's sides; for each free velocity, 0. */
+  perArea(): F64s {
+    const { mesh, dimension, volume } = this.geometry;
+    if (this.#perArea) return this.#perArea;
+    const byCell = volume.read().map((own) => (own / mesh.thickness) ** (1 / dimension) / own);
+    return (this.#perArea = this.space.f64From(
+      Float64Array.from(this.cellOfUnknowns(), (cell) => byCell[cell] ?? 0),
+    ));
   }
 
   #sizes({ bounding, across }: BoundaryLayout, pressures: number): FlowSystem["sizes"] {

@@ -11,6 +11,7 @@ import type { ViscousMethod, ViscousSide } from "./options.js";
 import { drivePorts } from "./ports.js";
 import { RestPressure } from "./rest-pressure.js";
 import { requireHeld } from "./rigid-motion.js";
+import { RoundingGuard } from "./rounding.js";
 import { SideData, type SideVectors } from "./side-data.js";
 import { type FlowSolver, flowSolverOf, type SolveHealth } from "./solvers.js";
 import { PenaltyCheck, schemeWarnings } from "./stability.js";
@@ -22,6 +23,9 @@ const BYTES_PER_CELL: Record<string, Record<number, number>> = {
   "dfve-p1-p0": { 2: 10_000, 3: 25_000 },
   "dfve-p1-p1": { 2: 13_000, 3: 32_000 },
 };
+
+/** An error of more than this share of the flow is told of. */
+const DOUBTFUL = 1e-3;
 
 /** What passes through a named boundary and acts on it. */
 export interface BoundaryReading {
@@ -41,6 +45,7 @@ interface Parts {
   data: SideData;
   system: FlowSystem;
   solver: FlowSolver;
+  rounding: RoundingGuard;
   rest: RestPressure;
   /** The free unknowns, and their load. */
   x: F64s;
@@ -82,7 +87,9 @@ export class ViscousFlow {
 
   get warnings(): string[] {
     const parts = this.#parts;
-    const ofSolve = parts ? [...parts.data.warnings, ...schemeWarnings(parts.system)] : [];
+    const ofSolve = parts
+      ? [...parts.data.warnings, ...schemeWarnings(parts.system), ...this.#roundingWarnings(parts)]
+      : [];
     return [...this.layout.warnings, ...this.#penalty.warnings, ...ofSolve];
   }
 
@@ -93,7 +100,7 @@ export class ViscousFlow {
   ): SolveHealth & { unknowns: number; solver: FlowSolver["kind"] } {
     const { addBodyLoad, conservedFlows, copy, unpackFlow } = this.geometry.space.kernels;
     reportProgress(control, "Assembling", 0);
-    const { data, system, solver, rest, x, b } = (this.#parts ??= this.#build(medium));
+    const { data, system, solver, rounding, rest, x, b } = (this.#parts ??= this.#build(medium));
     if (data.moveTo(medium.time)) system.sideVelocity.write(data.velocity);
     system.medium.sample(medium);
     this.#penalty.require(system, system.weigh());
@@ -105,7 +112,7 @@ export class ViscousFlow {
     solver.prepare(control);
     const health = { iterations: 0, residual: 0, unknowns: x.length };
     const solveFor = (load: F64s, out: F64s): void => {
-      const { iterations, residual } = solver.solve(load, out, control);
+      const { iterations, residual } = rounding.solve(load, out, control);
       health.iterations += iterations;
       health.residual = Math.max(health.residual, residual);
     };
@@ -159,6 +166,21 @@ export class ViscousFlow {
     });
   }
 
+  /** An opening's pressure is a load, whose rounding no refinement can take back. */
+  #roundingWarnings({ system, data }: Parts): string[] {
+    const { layout } = this;
+    const speed = system.space.kernels.maxAbs(system.sizes.freeVelocities, system.solution);
+    const compliance = system.compliance.view();
+    const stirred = layout.bounding.find(({ side, area }, at) => {
+      const stress = Math.hypot(...data.meanOf(this.#tractions, at));
+      return (Number.EPSILON * stress * compliance[layout.cellOf(side)]) / area > DOUBTFUL * speed;
+    });
+    const hasLeak = this.massBalance() > DOUBTFUL;
+    if (!stirred && !(hasLeak && speed > 0)) return [];
+    const where = stirred ? `Beside ${stirred.patch.name} the` : "The";
+    return [`${where} flow is so slow for its pressure that rounding errors show in its velocity.`];
+  }
+
   /** The force of the fluid on each bounding side. */
   #forces(): number[][] {
     if (!this.#parts) throw new Error("The flow has not been solved.");
@@ -191,6 +213,14 @@ export class ViscousFlow {
     const pins = layout.basins.filter((_, basin) => !hasLevel[basin]).map(({ cell }) => cell);
     const solver = flowSolverOf(system, pins);
     const [x, b] = [geometry.space.f64(system.sizes.size), geometry.space.f64(system.sizes.size)];
-    return { data, system, solver, rest: new RestPressure(geometry, layout, data), x, b };
+    return {
+      data,
+      system,
+      solver,
+      rounding: new RoundingGuard(system, solver),
+      rest: new RestPressure(geometry, layout, data),
+      x,
+      b,
+    };
   }
 }
