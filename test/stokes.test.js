@@ -209,7 +209,8 @@ test("a stream drags the water in its bed along, as Brinkman's law has it", () =
   const { summary } = stokes({
     domain: { size: [1, 2], cells: [4, 80], regions: { bed: "y < 1" } },
     fluid: { viscosity: 2 },
-    rock: { permeability: { bed: 0.004 }, effectiveViscosity: 8 },
+    rock: { permeability: { bed: 0.004 } },
+    brinkman: { viscosity: 8 },
     boundary: { xmin: { pressure: 0 }, xmax: { pressure: 0 }, ymax: { velocity: { x: 1 } } },
   });
   expectNear(1 / -summary.force.ymax[0] - 0.5, 0.5 * Math.sqrt(0.001), 0.02);

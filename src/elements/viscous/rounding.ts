@@ -53,12 +53,13 @@ export class RoundingGuard {
 
       const { viscous, gradient, divergence, stabilising, diagonal } = blocksOf(scope, system);
       let error = Infinity;
-      for (let step = 0, before = Infinity; step < MOST_STEPS && error > NEGLIGIBLE * speedOf(x); step++) {
+      for (let step = 0; step < MOST_STEPS && error > NEGLIGIBLE * speedOf(x); step++) {
         copy(size, b, rest);
         for (const block of [gradient, stabilising]) addBlockDifferences(block, -1, x, rest);
         for (const block of [viscous, divergence]) addBlockProduct(block, -1, x, rest);
         health.iterations += this.#solveOnce(rest, change, control).iterations;
-        [before, error] = [error, speedOf(change)];
+        const before = error;
+        error = speedOf(change);
         if (error > before / 2) break;
         combine(size, 1, x, 1, change, x);
       }

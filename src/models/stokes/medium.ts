@@ -1,6 +1,7 @@
 import type { F64s } from "../../../bindings/workspace.js";
 import { SiltflowError } from "../../core/errors.js";
 import { kinds } from "../../core/quantities.js";
+import { missingKey } from "../../core/schema.js";
 import type { Components } from "../../elements/fields.js";
 import type { MeshGeometry } from "../../elements/geometry.js";
 import { MeshSites } from "../../elements/sites.js";
@@ -29,7 +30,7 @@ export class StokesMedium implements Medium {
   ) {
     const { space, count, mesh, volume } = geometry;
     const { dot, scaleAndShift, sum } = space.kernels;
-    const { rock, fluid, gravity } = settings;
+    const { rock, brinkman, fluid, gravity } = settings;
     this.#sites = MeshSites.cells(geometry);
     this.fluid = new Fluid(this.#sites, mesh, { ...settings, rock: {}, boundary: {}, sources: [] });
     for (const coefficient of this.fluid.coefficients) coefficient.constant();
@@ -49,20 +50,21 @@ export class StokesMedium implements Medium {
     this.#force = geometry.vector();
     const terms = mesh.axisNames.flatMap((_, axis) => this.fluid.forceTerms(axis));
     this.forceDegree = terms.some(([, term]) => term.isPointwise) ? 5 : 1;
+    if (brinkman && !rock) throw missingKey("rock", "brinkman.viscosity applies only in rock.");
     if (!rock) return;
 
     const sites = MeshSites.cells(geometry);
     sites.mask = coveredBy(sites, partsOf(rock.permeability), "rock.permeability");
     this.permeability = tensorOf(sites, rock.permeability);
     this.drag = this.#dragOf(sites, this.permeability);
-    if (rock.effectiveViscosity === undefined) return;
-    const meaning = { key: "rock.effectiveViscosity", kind: kinds.viscosity, range: "positive" } as const;
+    if (!brinkman) return;
+    const meaning = { key: "brinkman.viscosity", kind: kinds.viscosity, range: "positive" } as const;
     const [isOpen, out] = [geometry.scalar(), geometry.scalar()];
     scaleAndShift(count, -1, sites.mask, 1, isOpen);
     this.#effective = {
       isOpen,
       sites,
-      viscosity: new Coefficient(sites, rock.effectiveViscosity, meaning),
+      viscosity: new Coefficient(sites, brinkman.viscosity, meaning),
       out,
     };
   }

@@ -23,10 +23,11 @@ export function stokesSchema(measures: Measures) {
       permeability: measures
         .tensorField(kinds.permeability)
         .describe("Adds Brinkman's drag μ u / k. Given by region, the regions left out are open fluid."),
-      effectiveViscosity: measures
+    }).optional(),
+    brinkman: section({
+      viscosity: measures
         .field(kinds.viscosity)
-        .optional()
-        .describe("The viscosity of the stress where there is rock. The fluid's unless given."),
+        .describe("That of the viscous stress where there is rock. The fluid's unless given."),
     }).optional(),
     ...forceKeys(measures),
     boundary: z.record(z.string(), section(viscousSideKeys(measures)).optional()).default({}),
