@@ -6,7 +6,7 @@ const LAYERS = [
   ["node"],
   ["cases", "verify", "report"],
   ["models", "formats"],
-  ["volumes", "elements", "centrifuge"],
+  ["volumes", "elements", "centrifuge", "solids"],
   ["solvers", "mesh"],
   ["core"],
 ];

@@ -64,6 +64,7 @@ export * from "./ordering/graph";
 export * from "./ordering/heap";
 export * from "./ordering/minimum-degree";
 export * from "./ordering/separator";
+export * from "./solids/curves";
 export * from "./volumes/characteristics";
 export * from "./volumes/faces";
 export * from "./volumes/layers";

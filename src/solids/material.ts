@@ -1,0 +1,157 @@
+import { SiltflowError } from "../core/errors.js";
+import { formatNumber } from "../core/text.js";
+import { type ConcentrationUnit, Densities } from "./concentration.js";
+import { nodesAround, type Sampled } from "./curves.js";
+import { type Law, type StressLaw, stressLaw, velocityLaw } from "./laws.js";
+import type { MaterialSettings } from "./options.js";
+
+/** A table of velocities starts at this share of the packing limit: under a milligram in a litre. */
+const MOST_DILUTE = 2 ** -24;
+/** A stress is tabulated up to this, in Pa, which is beyond the strength of any rock. */
+const GREATEST_STRESS = 1e12;
+
+/** A suspension's laws, checked. Concentrations are volume fractions. */
+export class Material {
+  readonly densities: Densities;
+  /** The packing limit. */
+  readonly limit: number;
+  /** Undefined for an incompressible sediment. */
+  readonly gelPoint: number | undefined;
+  /** f_ns: the share of the feed that does not settle. The velocity is a function of the concentration less that. */
+  readonly unsettleable: number;
+  /** The hindered settling velocity, which is 0 from the packing limit on, in m/s. */
+  readonly velocityCurve: Sampled;
+  /** The stress in Pa, which is 0 up to the gel point. A jump there is spread over the first interval. */
+  readonly stressCurve: Sampled | undefined;
+  readonly #velocity: Law;
+  readonly #stress: StressLaw | undefined;
+
+  /** `gravity` is that under which the velocity is given, in m/s². Messages give concentrations in `unit`. */
+  constructor(
+    settings: MaterialSettings,
+    readonly gravity: number,
+    readonly unit: ConcentrationUnit = "",
+  ) {
+    this.densities = new Densities(settings.solids.density, settings.liquid.density);
+    const velocity = velocityLaw(settings, this.densities, gravity);
+    this.#stress = settings.stress && stressLaw(settings.stress, this.densities);
+    [this.#velocity, this.unsettleable, this.gelPoint] = [
+      velocity.at,
+      velocity.unsettleable,
+      this.#stress?.gelPoint,
+    ];
+    this.limit = Math.min(velocity.limit, this.#stress?.limit ?? 1);
+    this.velocityCurve = this.#tabulateVelocity(settings.velocity.law);
+    this.stressCurve = this.#stress && this.#tabulateStress(this.#stress, settings.stress?.law === "table");
+  }
+
+  /** Δρ g, in N/m³: what a unit of volume of solids weighs in the liquid. */
+  get weight(): number {
+    return this.densities.excess("Compression") * this.gravity;
+  }
+
+  /** Whether the velocity never rises with the concentration, so that a sharp interface stays sharp. */
+  get isHindered(): boolean {
+    const { values } = this.velocityCurve;
+    return (
+      this.unsettleable === 0 &&
+      values.every((value, at) => at === 0 || value <= values[at - 1] * (1 + 1e-12))
+    );
+  }
+
+  /** By the law itself, in m/s. */
+  velocity(fractions: ArrayLike<number>): Float64Array {
+    const given = Float64Array.from(fractions);
+    const speeds = this.#velocity(given.map((own) => Math.min(this.limit, Math.max(0, own))));
+    return speeds.map((speed, at) => (given[at] >= this.limit ? 0 : speed));
+  }
+
+  /** By the law itself, in Pa. At the gel point it is what the network bears before it yields. */
+  stress(fractions: ArrayLike<number>): Float64Array {
+    const [given, law] = [Float64Array.from(fractions), this.#stress];
+    if (!law) return given.fill(0);
+    return law
+      .at(given.map((own) => Math.max(law.gelPoint, own)))
+      .map((stress, at) => (given[at] < law.gelPoint ? 0 : stress));
+  }
+
+  describe(fraction: number): string {
+    return this.densities.describe(fraction, this.unit);
+  }
+
+  /** Refuses a concentration of the user's that the solids cannot be packed to. */
+  requirePossible(fraction: number, key: string): number {
+    if (fraction <= this.limit) return fraction;
+    throw new SiltflowError(
+      "bad-value",
+      `${this.describe(fraction)} is above the packing limit, which is ${this.describe(this.limit)}.`,
+      {
+        key,
+        hint:
+          fraction > 1
+            ? "A bare number is a volume fraction: write kg/m3 or wt% after another kind."
+            : undefined,
+      },
+    );
+  }
+
+  #tabulateVelocity(law: string): Sampled {
+    const grid = nodesAround(this.limit, MOST_DILUTE * this.limit, this.limit);
+    const values = this.velocity(grid.nodes);
+    // A formula that has fallen to 0 has reached its packing limit, whatever it does beyond that.
+    const stop = values.findIndex((value, at) => at > 0 && values[at - 1] > 0 && !(value > 0));
+    const isNearZero = stop > 0 && (values[stop] <= 0 || values[stop - 1] < 0.05 * values[0]);
+    if (isNearZero) values.fill(0, stop);
+    const bad = values.findIndex((value) => !(value >= 0 && value < Infinity));
+    if (bad < 0 && values.some(Boolean)) return { ...grid, values, beyond: 0 };
+    const reason =
+      bad < 0
+        ? "is 0 at every concentration"
+        : `is ${formatNumber(values[bad])} m/s at ${this.describe(grid.nodes[bad])}`;
+    throw new SiltflowError(
+      "bad-value",
+      `The velocity ${reason}, and must be positive: it counts downward.`,
+      {
+        key: law === "formula" ? "velocity.formula" : "velocity",
+      },
+    );
+  }
+
+  #tabulateStress({ gelPoint }: StressLaw, isTable: boolean): Sampled {
+    const key = isTable ? "stress.concentration.0" : "stress.gelPoint";
+    this.densities.excess("Compression");
+    if (!(gelPoint > 0 && gelPoint * 1.01 < this.limit))
+      throw new SiltflowError(
+        "bad-value",
+        `The gel point must lie between 0 and the packing limit, which is ${this.describe(this.limit)}.`,
+        { key },
+      );
+    const grid = nodesAround(gelPoint, gelPoint, this.limit);
+    const all = this.stress(grid.nodes);
+    const end = all.findIndex((value, at) => at > 1 && value > GREATEST_STRESS);
+    const [nodes, values] = [grid.nodes, all].map((list) => list.subarray(0, end < 0 ? undefined : end));
+    const bad = values.findIndex(
+      (value, at) => !(value >= (at === 0 ? -1e-9 * values[1] : values[at - 1]) && value < Infinity),
+    );
+    if (bad >= 0) {
+      const fault =
+        bad === 0 ? "is negative" : Number.isFinite(values[bad]) ? "falls" : "is not a finite number";
+      throw new SiltflowError(
+        "bad-value",
+        `The stress ${fault} at ${this.describe(nodes[bad])}. It must rise with the concentration, from 0 or more.`,
+        {
+          key: "stress",
+          hint: bad > 1 ? "If the law holds only below that, say so with velocity.maxFraction." : undefined,
+        },
+      );
+    }
+    values[0] = 0;
+    const last = values.length - 1;
+    return {
+      ...grid,
+      nodes,
+      values,
+      beyond: (values[last] - values[last - 1]) / (nodes[last] - nodes[last - 1]),
+    };
+  }
+}
