@@ -1,39 +1,15 @@
 import type { F64s } from "../../../bindings/workspace.js";
 import { SiltflowError } from "../../core/errors.js";
-import { formatNumber } from "../../core/text.js";
 import type { Coefficient, Sites } from "../../mesh/coefficient.js";
 import type { Grid, Side } from "../../mesh/grid.js";
 import { Lattice } from "../../volumes/lattice.js";
+import { fedAmounts, Pulse, requireSourceForms, sideConcentration } from "../../volumes/solute/feeds.js";
 import type { Feed } from "../../volumes/solute/rates.js";
-import type { Amounts, Written } from "./amounts.js";
+import type { Amounts, Written } from "../../volumes/solute/amounts.js";
 import type { Carrier } from "./flow/carrier.js";
-import { keysOf, refuseGiven, type TransportSettings } from "./options.js";
+import type { TransportSettings } from "./options.js";
 
 type Source = TransportSettings["sources"][number];
-
-/** A user's solute, which is 0 outside its window of time. */
-export class Pulse {
-  readonly #from: number;
-  readonly #until: number;
-
-  constructor(
-    readonly coefficient: Coefficient,
-    { from = 0, until = Infinity }: Pick<Source, "from" | "until">,
-    key: string,
-  ) {
-    [this.#from, this.#until] = [from, until];
-    if (from < 0 || until <= from)
-      throw new SiltflowError(
-        "bad-value",
-        `This must be from 0 to before until, not ${formatNumber(from)} s.`,
-        { key: `${key}.from` },
-      );
-  }
-
-  at(time: number): F64s | undefined {
-    return time >= this.#from && time < this.#until ? this.coefficient.at(time) : undefined;
-  }
-}
 
 export interface FedSide {
   side: Side;
@@ -50,93 +26,38 @@ export function fedSides(
 ): FedSide[] {
   return grid.sides.flatMap((side) => {
     const [given, key] = [boundary[side.name], `boundary.${side.name}`];
-    const isFixed = given?.fixed === true;
-    const value = given?.concentration ?? (isFixed ? 0 : undefined);
-    if (!given || value === undefined) {
-      refuseGiven(
-        keysOf(key, given, "from", "until"),
-        "This times the side's concentration, and it has none.",
-      );
-      return [];
-    }
+    const written = sideConcentration(given, key);
+    if (!given || !written) return [];
     if (side.name === "rmin" && grid.edges[0][0] === 0)
       throw new SiltflowError("bad-value", "At radius 0 this side has no area.", {
         key,
         hint: "Start the domain at the well's radius.",
       });
-    const written: Written = {
-      key: `${key}.concentration`,
-      amount: "concentration",
-      value,
+    return {
+      side,
+      isFixed: given.fixed === true,
+      pulse: new Pulse(amounts.sample(sitesOf(side), written), given, key),
     };
-    return { side, isFixed, pulse: new Pulse(amounts.sample(sitesOf(side), written), given, key) };
   });
 }
 
 /** Every amount of solute in the options. */
-export function writtenAmounts({
-  initial,
-  boundary,
-  sources,
-  solute: { sorption },
-}: TransportSettings): Written[] {
-  const concentration = (key: string, value: Written["value"]): Written => ({
-    key,
-    amount: "concentration",
-    value,
-  });
+export function writtenAmounts(settings: TransportSettings): Written[] {
+  const { sorption } = settings.solute;
   return [
-    ...Object.entries(boundary).map(([name, side]) =>
-      concentration(`boundary.${name}.concentration`, side?.concentration),
-    ),
-    ...sources.flatMap((source, index) =>
-      (["concentration", "massRate", "mass", "release"] as const).map((amount) => ({
-        key: `sources.${index}.${amount}`,
-        amount,
-        value: source[amount],
-      })),
-    ),
-    concentration("initial.concentration", initial.concentration),
-    concentration("solute.sorption.reference", sorption?.reference),
-    concentration("solute.sorption.halfSaturation", sorption?.halfSaturation),
+    ...fedAmounts(settings),
+    { key: "solute.sorption.reference", amount: "concentration", value: sorption?.reference },
+    { key: "solute.sorption.halfSaturation", amount: "concentration", value: sorption?.halfSaturation },
     { key: "solute.sorption.capacity", amount: "sorbed", value: sorption?.capacity },
   ];
 }
 
-/** The sets of keys that make a source. */
-const FORMS = [
-  "at rate",
-  "at rate concentration",
-  "distributed",
-  "distributed concentration",
-  "at massRate",
-  "at mass",
-  "release",
-];
-/** Those where the flow's own divergence gives the rate. */
+/** The forms of a source where the flow's own divergence gives the rate. */
 const IMPLIED_FORMS = ["at", "at concentration", "concentration"];
-const FORM_KEYS = ["at", "rate", "distributed", "concentration", "massRate", "mass", "release"] as const;
 
 /** Refuses a source that is none of the forms. */
 export function checkSources({ sources, flow, fluid, divergence }: TransportSettings): void {
-  const forms = flow || (!fluid && divergence === "sources") ? [...FORMS, ...IMPLIED_FORMS] : FORMS;
-  sources.forEach((source, index) => {
-    const key = `sources.${index}`;
-    if (!forms.includes(FORM_KEYS.filter((name) => source[name] !== undefined).join(" "))) {
-      throw new SiltflowError("bad-value", "These keys do not make a source.", {
-        key,
-        hint: "Give at and rate, or distributed, each with or without concentration; or at and massRate; or at and mass; or release.",
-      });
-    }
-    if (source.mass !== undefined)
-      refuseGiven(keysOf(key, source, "until"), "A mass is released at once, at the time from.");
-    else if ((source.concentration ?? source.massRate ?? source.release) === undefined)
-      refuseGiven(
-        keysOf(key, source, "from", "until"),
-        "This times the source's solute, and it has none.",
-        "For a rate that varies, give a formula of t.",
-      );
-  });
+  requireSourceForms(sources, flow || (!fluid && divergence === "sources") ? IMPLIED_FORMS : []);
 }
 
 interface FedSource {

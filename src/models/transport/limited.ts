@@ -4,7 +4,7 @@ import { formatNumber } from "../../core/text.js";
 import { byAxis, type Grid, type Side } from "../../mesh/grid.js";
 import { cellPecletOf } from "../../volumes/solute/peclet.js";
 import { Solute, soluteBytesPerCell } from "../../volumes/solute/solute.js";
-import type { Amounts } from "./amounts.js";
+import type { Amounts } from "../../volumes/solute/amounts.js";
 import { timelineOf } from "../../volumes/changes.js";
 import { checkSources, Feeder } from "./feed.js";
 import { Carrier } from "./flow/carrier.js";

@@ -9,7 +9,7 @@ import type { DispersionProperties } from "../../volumes/solute/dispersion.js";
 import type { Sorption } from "../../volumes/solute/holding.js";
 import { dispersivitiesOf, retardingSorbent } from "../../volumes/solute/properties.js";
 import type { SoluteProperties } from "../../volumes/solute/rates.js";
-import type { Amounts } from "./amounts.js";
+import type { Amounts } from "../../volumes/solute/amounts.js";
 import type { Carrier } from "./flow/carrier.js";
 import { keysOf, refuseGiven, type TransportSettings } from "./options.js";
 

@@ -9,8 +9,9 @@ import type { Cells } from "../../mesh/mesh-domain.js";
 import { forceKeys, inertiaKeys, sideKeys, sourceKeys } from "../../volumes/flow/options.js";
 import { solverSchema } from "../../volumes/pressure-equation.js";
 import { rockKeys } from "../../volumes/rock.js";
+import { soluteSideKeys, soluteSourceKeys } from "../../volumes/solute/feeds.js";
 import { dispersionSchema } from "../../volumes/solute/properties.js";
-import { amountField, amountValue } from "./amounts.js";
+import { amountField, amountValue } from "../../volumes/solute/amounts.js";
 
 /** What is read of a result of `darcy`. */
 export interface SolvedFlow {
@@ -173,33 +174,8 @@ function timeSchema(measures: Measures) {
 export function transportSchema(measures: Measures) {
   const carrier = carrierKeys(measures);
   const concentration = amountField(measures, "concentration").optional();
-  const window = {
-    from: measures.quantity(kinds.time).optional().describe("Before this time, its solute is 0."),
-    until: measures.quantity(kinds.time, "positive").optional().describe("And from this time on."),
-  };
-  const side = section({
-    ...sideKeys(measures),
-    concentration: concentration.describe("Of the fluid that enters. It is 0 unless given."),
-    fixed: z
-      .boolean()
-      .optional()
-      .describe("Hold the side at that concentration, so that solute also disperses through it."),
-    ...window,
-  });
-  const source = section({
-    ...sourceKeys(measures),
-    concentration: concentration.describe("Of the fluid that it injects. It is 0 unless given."),
-    massRate: amountField(measures, "massRate")
-      .optional()
-      .describe("With `at`: solute that is released with no fluid."),
-    mass: amountValue(measures, "mass", "positive")
-      .optional()
-      .describe("With `at`: solute that is released all at once, at `from`."),
-    release: amountField(measures, "release")
-      .optional()
-      .describe("Solute that is released into each unit of bulk volume."),
-    ...window,
-  });
+  const side = section({ ...sideKeys(measures), ...soluteSideKeys(measures) });
+  const source = section({ ...sourceKeys(measures), ...soluteSourceKeys(measures) });
   return section({
     ...carrier,
     rock: section({

@@ -13,14 +13,8 @@ import { formatCount, formatNumber } from "../../core/text.js";
 import { describeGrid } from "../../mesh/grid.js";
 import type { Cells } from "../../mesh/mesh-domain.js";
 import { cellTable } from "../../volumes/present.js";
+import { AMOUNT_UNITS } from "../../volumes/solute/amounts.js";
 import type { Breakthrough, TransportResult } from "./result.js";
-
-/** By the SI unit of an amount: larger and smaller ones, and the SI unit of a concentration. */
-const AMOUNT_UNITS: Record<string, { choices: string[]; concentration: string }> = {
-  kg: { choices: ["ug", "mg", "g", "kg"], concentration: " (kg/m3)" },
-  mol: { choices: ["umol", "mmol", "mol"], concentration: " (mol/m3)" },
-  m3: { choices: ["m3"], concentration: "" },
-};
 
 /** Amounts below this share of the largest are rounding, or the far tail of a front. */
 const NEGLIGIBLE = 1e-12;

@@ -11,7 +11,7 @@ import {
   requireRoomForSnapshots,
   usualSnapshots,
 } from "../../volumes/output-times.js";
-import { Amounts } from "./amounts.js";
+import { Amounts } from "../../volumes/solute/amounts.js";
 import { Curves } from "./curves.js";
 import { writtenAmounts } from "./feed.js";
 import { UpwindScheme } from "./fve/upwind.js";

@@ -7,7 +7,7 @@ import { requireKnownKeys } from "../../../core/schema.js";
 import { formatNumber } from "../../../core/text.js";
 import type { Grid } from "../../../mesh/grid.js";
 import { locatorOf } from "../../../volumes/locate.js";
-import type { Amounts } from "../amounts.js";
+import type { Amounts } from "../../../volumes/solute/amounts.js";
 import { timelineOf } from "../../../volumes/changes.js";
 import { type FedSide, fedSides } from "../feed.js";
 import { domainGrid } from "../flow/carrier.js";

@@ -45,6 +45,13 @@ const AMOUNTS = {
   },
 };
 
+/** By the SI unit of an amount: larger and smaller ones, and the SI unit of a concentration. */
+export const AMOUNT_UNITS: Record<string, { choices: string[]; concentration: string }> = {
+  kg: { choices: ["ug", "mg", "g", "kg"], concentration: " (kg/m3)" },
+  mol: { choices: ["umol", "mmol", "mol"], concentration: " (mol/m3)" },
+  m3: { choices: ["m3"], concentration: "" },
+};
+
 type AmountName = keyof typeof AMOUNTS;
 
 function kindOf(amount: AmountName, measure: Measure): Kind {
@@ -148,8 +155,9 @@ export class Amounts {
     return this.resolve(value, amount) as number;
   }
 
-  sample(sites: Sites, { key, amount, value = 0 }: Written): Coefficient {
-    const range = this.isSigned && this.measure === "relative" ? "finite" : "nonNegative";
+  /** With `mayTake`, it may be negative in any measure. */
+  sample(sites: Sites, { key, amount, value = 0 }: Written, mayTake = false): Coefficient {
+    const range = mayTake || (this.isSigned && this.measure === "relative") ? "finite" : "nonNegative";
     return new Coefficient(sites, this.resolve(value, amount), {
       key,
       kind: kindOf(amount, this.measure),
