@@ -109,7 +109,7 @@ export function addTraceLinks(system: Condensed, count: i32, values: F64s, block
 
 /**
  * Eliminates the interior of the matrix in `cells.local`, keeps its factors and adds what is left to the system. A
- * symmetric one needs only the upper triangle of its interior rows. No pivoting is needed: the velocity's block is
+ * symmetric one needs only its upper triangle. No pivoting is needed: the velocity's block is
  * definite, and so are the pressure's after it and the symmetric part of the solute's.
  */
 export function condenseHybridCell(system: Condensed, cells: HybridCells, cell: i32): void {
@@ -138,7 +138,19 @@ export function condenseHybridCell(system: Condensed, cells: HybridCells, cell: 
       memory.copy(changetype<usize>(system.lower.from(kept)), changetype<usize>(column), size << 3);
   }
   const rest = rowOf(rows, interior).from(interior);
-  addOuterProducts(traces, traces, interior, cells.left, STRIDE, rows.from(interior), STRIDE, rest);
+  addOuterProducts(
+    traces,
+    traces,
+    interior,
+    cells.left,
+    STRIDE,
+    rows.from(interior),
+    STRIDE,
+    rest,
+    isSymmetric,
+  );
+  for (let i = 1; isSymmetric && i < traces; i++)
+    for (let j = 0; j < i; j++) rowOf(rest, i)[j] = rowOf(rest, j)[i];
   scatterBlock(system, cell, rest);
 }
 

@@ -44,7 +44,10 @@ function addUpTo(count: i32, first: v128, second: v128, out: F64s): void {
   else if (count == 3) out[2] += f64x2.extract_lane(second, 0);
 }
 
-/** out += leftᵀ right, both of `depth` rows. With a row for each quadrature point, this integrates a bilinear form. */
+/**
+ * out += leftᵀ right, both of `depth` rows. With a row for each quadrature point, this integrates a bilinear form.
+ * With `isUpper`, only the entries from the diagonal on are sure to be reached.
+ */
 export function addOuterProducts(
   rows: i32,
   columns: i32,
@@ -54,9 +57,10 @@ export function addOuterProducts(
   right: F64s,
   rightStride: i32,
   out: F64s,
+  isUpper: bool = false,
 ): void {
   for (let i = 0; i < rows; i += 2) {
-    for (let j = 0; j < columns; j += 4) {
+    for (let j = isUpper ? i : 0; j < columns; j += 4) {
       let upperFirst = both(0);
       let upperSecond = both(0);
       let lowerFirst = both(0);

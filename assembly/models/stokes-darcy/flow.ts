@@ -1,7 +1,6 @@
 // The forms (13) to (15) of Cesmelioglu, Pham and Rhebergen in one cell. Its unknowns are the velocity along x and y
 // and the pressure, and then for each side: in the stream the velocity outward and anticlockwise, and the pressure.
 import { F64List, F64s, I32s } from "../../core/arrays";
-import { dot } from "../../core/vector";
 import { HybridCells } from "./cells";
 import { Condensed, condenseHybridCell } from "./condense";
 import {
@@ -101,7 +100,7 @@ function addViscousSide(
     addTraceMass(cells, k, weight * stiffness, trace);
   }
   const edgeModes = cells.edgeModes;
-  addOuterProducts(2 * n, 2 * n, 2 * count, cells.left, STRIDE, cells.right, STRIDE, cells.local);
+  addOuterProducts(2 * n, 2 * n, 2 * count, cells.left, STRIDE, cells.right, STRIDE, cells.local, true);
   addOuterProducts(
     2 * n,
     edgeModes,
@@ -152,7 +151,7 @@ function addDarcyDrag(cells: HybridCells, medium: StreamAndBed, cell: i32): void
       setMultiple(n, weight * medium.resistance[part][at], cells.value.from(point * n), row);
     }
   }
-  addOuterProducts(n, 2 * n, count, cells.value, n, cells.right, STRIDE, cells.local);
+  addOuterProducts(n, 2 * n, count, cells.value, n, cells.right, STRIDE, cells.local, true);
   addOuterProducts(
     n,
     n,
@@ -219,22 +218,4 @@ export function firstUnstableStreamCell(cells: HybridCells, medium: StreamAndBed
     if (!isSemidefinite(size, cells.local)) return cell;
   }
   return -1;
-}
-
-/** The most that any cell gains or loses, in m³/s: its volume times the root mean square of div u less the sources. */
-export function largestCellDivergence(cells: HybridCells, flow: F64s, source: F64s): f64 {
-  const n = cells.modes;
-  let largest: f64 = 0;
-  for (let cell = 0; cell < cells.count; cell++) {
-    const first = cell * (2 * n + cells.lowerModes);
-    let squares: f64 = 0;
-    for (let mode = 0; mode < cells.lowerModes; mode++) {
-      cells.deriveInto(cell, mode, cells.volume[cell], 0, n, cells.spare);
-      cells.deriveInto(cell, mode, 0, cells.volume[cell], n, cells.spare.from(n));
-      const excess = dot(2 * n, cells.spare, flow.from(first)) - source[first + 2 * n + mode];
-      squares += excess * excess;
-    }
-    largest = max(largest, squares);
-  }
-  return sqrt(largest);
 }

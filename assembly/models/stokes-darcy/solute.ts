@@ -21,7 +21,7 @@ export class CarriedSolute {
   velocity: F64List;
   /** With the porosity in it: xx, xy and yy. */
   dispersion: F64List;
-  /** What multiplies the new concentration: the porosity over the step's effective length, and the rate of pumping. */
+  /** What multiplies the new concentration: the porosity over the step's effective length, pumping and decay. */
   uptake: F64s;
   /** 1 or 0 for each side of each cell. */
   isOuter: I32s;

@@ -13,6 +13,8 @@ export interface ShownUnits {
 export const NEGLIGIBLE = 1e-10;
 /** A bed whose speed is below this share of the stream's is seen only on a logarithmic scale. */
 const SLOW = 0.05;
+/** And so is a concentration that ends below this share of its peak. */
+const FAINT = 0.2;
 
 /** The named series that are more than rounding. */
 export function notable(series: Record<string, number[]>): [string, number[]][] {
@@ -51,6 +53,34 @@ function overlayOf({
       ...wells.map(({ at, source }) => ({ label: `w${source + 1}`, at })),
     ],
   };
+}
+
+/** The scale spans the cells' means, so that it is not stretched by their corners at a front. */
+function concentrationMaps({ snapshots }: StokesDarcyResult, units: ShownUnits): Omit<FieldPlot, "kind">[] {
+  const frames = snapshots.flatMap(({ time, concentration: values, gradients }) =>
+    values ? { time, values, gradient: gradients.concentration } : [],
+  );
+  if (frames.length === 0) return [];
+  const [lows, highs] = [Math.min, Math.max].map((pick) =>
+    frames.map(({ values }) => values.reduce((a, b) => pick(a, b))),
+  );
+  const [low, high, last] = [Math.min(...lows), Math.max(...highs), highs[highs.length - 1]];
+  const scale = { label: "Concentration", unit: units.concentration };
+  const linear = {
+    title: "Concentration",
+    scale: { ...scale, range: high > low ? [low, high] : undefined },
+    frames,
+  };
+  // What lingers in the bed after a pulse has passed is too faint for a linear scale.
+  if (!(last > 0 && last < FAINT * high)) return [linear];
+  return [
+    linear,
+    {
+      title: "Concentration, logarithmic",
+      scale: { ...scale, log: true, decades: 4 },
+      frames: frames.map(({ time, values }) => ({ time, values })),
+    },
+  ];
 }
 
 function speedMap({
@@ -133,20 +163,15 @@ function soluteCurves(result: StokesDarcyResult, units: ShownUnits): Figure[] {
 }
 
 export function figuresOf(result: StokesDarcyResult, units: ShownUnits): Figure[] {
-  const { fields, snapshots, summary } = result;
+  const { fields, summary } = result;
   const overlay = overlayOf(result);
-  const frames = snapshots.flatMap(({ time, concentration: values, gradients }) =>
-    values ? { time, values, gradient: gradients.concentration } : [],
-  );
-  const range = summary.concentration && [summary.concentration.lowest, summary.concentration.highest];
-  const scale = { label: "Concentration", unit: units.concentration, range };
   const isUniform = (values: Float64Array): boolean =>
     new Set(values.filter((_, cell) => fields.bed[cell])).size < 2;
   const rock = permeabilityPlots(fields.permeability).filter(
     ({ frames: [{ values }] }) => !isUniform(values),
   );
   return [
-    ...(frames.length > 0 ? [{ ...overlay, title: "Concentration", scale, frames }] : []),
+    ...concentrationMaps(result, units).map((map) => ({ ...overlay, ...map })),
     { ...overlay, ...speedMap(result) },
     { ...overlay, ...pressureMap(result) },
     ...(summary.mass ? soluteCurves(result, units) : []),

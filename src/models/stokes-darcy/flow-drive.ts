@@ -30,9 +30,10 @@ interface Supply {
 }
 
 export class FlowDrive {
-  /** Values for the given traces, and loads for the others, by their numbers. */
+  /** By the traces' numbers: the values of the given ones, the loads on velocities, and those on pressures. */
   readonly given = new Map<number, number>();
-  readonly loads = new Map<number, number>();
+  readonly forces = new Map<number, number>();
+  readonly rates = new Map<number, number>();
   /** For each basin, the pressure that all of its own are counted from. */
   readonly datum: number[];
   /** The largest imbalance that was removed, as a share of the flow, if it is worth telling. */
@@ -73,10 +74,10 @@ export class FlowDrive {
     );
 
     moving.forEach((own, index) => this.#move(own, balanced(supplies[index])));
-    for (const inlet of inlets) this.loads.set(inlet.trace, -inlet.rate * balanced(inlet));
+    for (const inlet of inlets) this.rates.set(inlet.trace, -inlet.rate * balanced(inlet));
     const gains = sources.gains(bodies);
     for (const supply of supplies) gains[bodies.of[supply.cell]] += supply.rate * balanced(supply);
-    traces.levels.forEach((trace, body) => this.loads.set(trace, -gains[body]));
+    traces.levels.forEach((trace, body) => this.rates.set(trace, -gains[body]));
 
     // The stream's pressures are the more delicate, so they come last and set the datum if they can.
     this.datum = basins.zeros();
@@ -154,7 +155,7 @@ export class FlowDrive {
   }
 
   #move({ edge, across, along }: Sampled, factor: number): void {
-    if (edge.inBed) return this.#put(this.loads, edge, BED_PRESSURE, factor * edge.area, across);
+    if (edge.inBed) return this.#put(this.rates, edge, BED_PRESSURE, factor * edge.area, across);
     this.#put(this.given, edge, NORMAL, factor, across);
     this.#put(this.given, edge, TANGENT, 1, along);
   }
@@ -162,7 +163,7 @@ export class FlowDrive {
   #press({ edge, across, along }: Sampled, level: number): void {
     const pressures = across.map((own) => own - level);
     if (edge.inBed) return this.#put(this.given, edge, BED_PRESSURE, 1, pressures);
-    this.#put(this.loads, edge, NORMAL, -edge.area, pressures);
-    this.#put(this.loads, edge, TANGENT, edge.area, along);
+    this.#put(this.forces, edge, NORMAL, -edge.area, pressures);
+    this.#put(this.forces, edge, TANGENT, edge.area, along);
   }
 }

@@ -14,6 +14,7 @@ export class FlowTraces implements TracePlan {
   readonly numbering = new Numbering();
   readonly interior: number;
   readonly isSymmetric = true;
+  /** Each is from a normal velocity to a pressure. */
   readonly links: TracePlan["links"] = [];
   /** The connected parts of the whole domain, and the bodies of stream and of bed in them. */
   readonly basins: Parts;
@@ -22,6 +23,8 @@ export class FlowTraces implements TracePlan {
   readonly levels: number[];
   /** The one pressure of each side with an `inflow`. */
   readonly inlets = new Map<Condition, number>();
+  /** The pressure that is held in each closed body. The rounding of all its other equations ends up in this one's. */
+  readonly anchors: number[];
   readonly #modes: number;
   readonly #traces: Int32Array;
 
@@ -41,9 +44,9 @@ export class FlowTraces implements TracePlan {
     this.levels = bodies.seeds.map((cell, body) =>
       this.numbering.next(bodies.isOpen[body] || loose.delete(basins.of[cell])),
     );
-    const anchors = bodies.seeds.filter((_, body) => !bodies.isOpen[body]);
+    const seeds = bodies.seeds.filter((_, body) => !bodies.isOpen[body]);
     const held = new Set(
-      anchors.map((cell) => 4 * mesh.cellFacets[3 * cell] + (inBed[cell] ? BED_PRESSURE : STREAM_PRESSURE)),
+      seeds.map((cell) => 4 * mesh.cellFacets[3 * cell] + (inBed[cell] ? BED_PRESSURE : STREAM_PRESSURE)),
     );
 
     const conditionAt = new Map(
@@ -54,6 +57,7 @@ export class FlowTraces implements TracePlan {
       this.inlets.set(condition, this.numbering.next(isHeld));
     }
     for (let facet = 0; facet < mesh.facetCount; facet++) this.#number(facet, conditionAt.get(facet), held);
+    this.anchors = [...held].map((field) => this.#traces[field * this.#modes]);
     this.#link(conditions);
   }
 

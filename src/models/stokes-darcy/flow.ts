@@ -1,5 +1,6 @@
 // Stokes flow in the stream and Darcy flow in the bed, as one system.
 import type { F64s, I32s, KernelRecord } from "../../../bindings/workspace.js";
+import { SiltflowError } from "../../core/errors.js";
 import type { ByAxis, ResolvedField } from "../../core/measures.js";
 import { kinds } from "../../core/quantities.js";
 import { Coefficient, components } from "../../mesh/coefficient.js";
@@ -17,6 +18,27 @@ import { CellPoints } from "./points.js";
 import { Rock } from "./rock.js";
 import type { Sources } from "./sources.js";
 import { TraceSystem } from "./trace-system.js";
+
+/** As a share of the largest flow through an edge. */
+const TOLERATED_LEAK = 1e-12;
+
+/** With the pressure's level held, all that can leave a steady flow's system singular is a stream that slides freely. */
+function explainingSlip(solve: () => void): void {
+  try {
+    solve();
+  } catch (cause) {
+    if (!(cause instanceof SiltflowError && cause.code === "singular")) throw cause;
+    throw new SiltflowError(
+      "singular",
+      "No steady flow fits these conditions: the stream seems free to slide as a whole.",
+      {
+        key: "boundary",
+        hint: "Something must hold it back: a wall with no slip, a given velocity, or a bed whose slipCoefficient is above 0.",
+        cause,
+      },
+    );
+  }
+}
 
 export class Flow {
   readonly rock: Rock;
@@ -141,8 +163,11 @@ export class Flow {
     const { numbering } = this.traces;
     const [trace, load] = [system.trace.view(), system.load.fill(0).view()];
     for (const [number, value] of this.#drive.given) trace[numbering.placeOf(number)] = value;
-    for (const [number, value] of this.#drive.loads) load[numbering.placeOf(number)] = value;
-    system.solve(values);
+    for (const [number, value] of [...this.#drive.forces, ...this.#drive.rates])
+      load[numbering.placeOf(number)] = value;
+    if (past) system.solve(values);
+    else explainingSlip(() => system.solve(values));
+    this.#mendMass();
     this.#restorePressure();
     this.evaluate();
   }
@@ -168,6 +193,36 @@ export class Flow {
       this.#cells.integrate(-1, sources.pumped, gains);
     });
     return drive;
+  }
+
+  /**
+   * Where the velocity is a small difference of large pressures or forces, their rounding leaks mass. The leaks can be
+   * measured from the velocity alone, so one more solve takes them out.
+   */
+  #mendMass(): void {
+    const { space, record } = this.#cells;
+    const { numbering, links, anchors } = this.traces;
+    const [system, { values }] = [this.#system, this];
+    space.scratch((scope) => {
+      const [inCells, onEdges] = [scope.f64(values.length), scope.f64(system.load.length)];
+      const [residual, trace] = [onEdges.view(), system.trace.view()];
+      for (const [number, rate] of this.#drive.rates) residual[numbering.placeOf(number)] = rate;
+      for (const [velocity, pressure, area] of links)
+        residual[numbering.placeOf(pressure)] -= area * trace[numbering.placeOf(velocity)];
+      const largest = scope.kernels.hybridMassResiduals(
+        system.record,
+        record,
+        values,
+        this.#gains,
+        inCells,
+        onEdges,
+      );
+      const leak = anchors.reduce(
+        (most, anchor) => Math.max(most, Math.abs(residual[numbering.placeOf(anchor)])),
+        Math.max(scope.kernels.maxAbs(values.length, inCells), scope.kernels.maxAbs(system.free, onEdges)),
+      );
+      if (leak > TOLERATED_LEAK * largest) system.correct(inCells, onEdges, values);
+    });
   }
 
   #pressureAtRest(): F64s {

@@ -136,13 +136,16 @@ export class History {
     const [{ reynolds }, { lowest, highest }] = [this.#worst, this.#concentration];
     if (reynolds > CREEPING)
       yield `The stream's Reynolds number is ${formatNumber(reynolds, 3)}. Above about ${CREEPING}, the inertia that creeping flow leaves out matters wherever the fluid turns or changes speed.`;
+    const { stream = 0, bed = 0 } = this.#flow?.speed ?? {};
+    if (stream + bed === 0 && !solute && !this.run.flowChanges)
+      yield "Nothing moves the fluid: give a side a velocity, an inflow or another pressure.";
     if (flow.removed > 0)
       yield `The rates into and out of a closed domain differ by ${formatNumber(flow.removed, 2)} of their sum, and were scaled to balance.`;
     if (!solute) return;
     const { range } = solute;
     const excess = Math.max(range.lowest - lowest, highest - range.highest);
     if (excess > OVERSHOOT * (Math.min(range.highest, highest) - Math.max(range.lowest, lowest)))
-      yield `The cells' concentrations reached from ${formatNumber(lowest, 3)} to ${formatNumber(highest, 3)} in SI, beyond what the data allow: a front is too sharp for the mesh. Refine it there, or add dispersion.`;
+      yield `The cells' concentrations reached from ${formatNumber(lowest, 3)} to ${formatNumber(highest, 3)} in SI, beyond what the data allow: a front is too sharp for the cells or the steps. Refine them, or add dispersion.`;
   }
 
   #meanIn(cell: number): number {

@@ -30,10 +30,10 @@ export class Ledger {
   }
 
   /** Enters the step that `past` is aimed at. */
-  enter({ outflows, supplied, extracted }: SoluteRates): void {
-    const bySide = this.sides.map(([, edges]) => edges.map(({ facet }) => outflows.get(facet) ?? 0));
-    const ways = [[...outflows.values()], ...bySide].map((rates) =>
-      [-1, 1].map((sign) => sumOver(rates, (rate) => Math.max(0, sign * rate))),
+  enter({ crossings, supplied, extracted }: SoluteRates): void {
+    const bySide = this.sides.map(([, edges]) => edges.map(({ facet }) => crossings.get(facet) ?? [0, 0]));
+    const ways = [[...crossings.values()], ...bySide].map((edges) =>
+      [0, 1].map((way) => sumOver(edges, (rates) => rates[way])),
     );
     const totals = this.past.history(this.#totals, this.#totals).view();
     [supplied, extracted, ...ways.flat()].forEach(

@@ -23,8 +23,8 @@ import { Sources } from "./sources.js";
 
 /** By degree: the bytes for a cell of the bed, for one of the stream, and for the solute in either, with their factors. */
 const BYTES: Record<number, { bed: number; stream: number; solute: number }> = {
-  2: { bed: 12_000, stream: 48_000, solute: 7000 },
-  3: { bed: 22_000, stream: 88_000, solute: 13_000 },
+  2: { bed: 15_000, stream: 48_000, solute: 7000 },
+  3: { bed: 27_000, stream: 88_000, solute: 13_000 },
 };
 
 function trianglesOf({ domain, method }: Settings): Mesh {

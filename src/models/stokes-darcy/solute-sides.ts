@@ -102,23 +102,24 @@ export class SoluteSides implements TracePlan {
     });
   }
 
-  /** After a solve, the rate of solute out through each outer edge, by facet. */
-  outflows(system: TraceSystem): Map<number, number> {
+  /** After a solve, the rates of solute in and out through each outer edge, by facet. */
+  crossings(system: TraceSystem): Map<number, number[]> {
     const [trace, lack] = [system.trace.view(), system.load.view()];
     const { edgeRule } = this.layout.cells;
     return new Map(
       this.#outside.edges.map(({ facet }, edge) => {
         const places = this.#placesOf(facet);
-        const carried = sumOver(
-          this.#flows[edge],
+        const [flows, given] = [this.#flows[edge], this.#given.get(facet)];
+        const entering = sumOver(flows, (flow, k) => Math.max(0, -flow) * (given?.[k] ?? 0));
+        const leaving = sumOver(
+          flows,
           (flow, k) =>
-            flow *
-            (flow > 0
-              ? sumOver(places, (place, mode) => trace[place] * edgeRule[k].modes[mode])
-              : (this.#given.get(facet)?.[k] ?? 0)),
+            Math.max(0, flow) * sumOver(places, (place, mode) => trace[place] * edgeRule[k].modes[mode]),
         );
+        if (places[0] < system.free) return [facet, [entering, leaving]];
         // On a held side, what its equation lacks is the rest of the flux.
-        return [facet, carried + (places[0] < system.free ? 0 : lack[places[0]])];
+        const net = leaving - entering + lack[places[0]];
+        return [facet, [Math.max(0, -net), Math.max(0, net)]];
       }),
     );
   }

@@ -13,15 +13,15 @@ import type { Settings } from "./options.js";
 import type { Past } from "./past.js";
 import { requireStable } from "./penalty.js";
 import { CellPoints } from "./points.js";
-import { Range } from "./range.js";
+import { extremesOf, Range } from "./range.js";
 import { SoluteSides } from "./solute-sides.js";
 import type { Sources } from "./sources.js";
 import { TraceSystem } from "./trace-system.js";
 
 /** The rates of solute at the end of a step. */
 export interface SoluteRates {
-  /** Out through each outer edge, by facet. */
-  outflows: Map<number, number>;
+  /** In and out through each outer edge, by facet. */
+  crossings: Map<number, number[]>;
   supplied: number;
   extracted: number;
 }
@@ -67,6 +67,8 @@ export class Solute {
   readonly #mixedField: Polynomials;
   readonly #work: F64s[];
   readonly #penalty: number;
+  /** If a release depends on the concentration: its derivative at the points, by which it is taken implicitly. */
+  readonly #reaction: F64s | undefined;
   #assembledRate: number | undefined;
 
   /** `initial` and `velocity` are at the points. */
@@ -104,6 +106,7 @@ export class Solute {
 
     this.#dispersion = dispersionOf(layout, settings.dispersion, porosity, velocity);
     this.#uptake = cells.atPoints();
+    if (sources.laws.some(({ readsState }) => readsState)) this.#reaction = cells.atPoints();
     const isOuter = space.i32From(layout.sides.facing().map((other) => Number(other < 0)));
     this.#record = space.record("CarriedSolute", {
       velocity: space.list(velocity),
@@ -160,10 +163,11 @@ export class Solute {
   advance(time: number, past: Past, hasNewFlow: boolean): SoluteRates {
     const cells = this.#cells;
     const { addProducts, weightedDot } = cells.space.kernels;
-    const [load, level] = this.#work;
-    if (hasNewFlow || past.rate !== this.#assembledRate || this.#dispersion.changes)
+    const [[load, level], reaction, { sources }] = [this.#work, this.#reaction, this];
+    if (hasNewFlow || past.rate !== this.#assembledRate || this.#dispersion.changes || reaction)
       this.#assemble(time, past.rate);
-    this.sources.supply(time, load, this.range);
+    sources.supply(time, load, this.range);
+    if (reaction) addProducts(load.length, -1, reaction, sources.concentration, load);
     const supplied = cells.total(load);
     past.history(this.values, this.#mixed);
     addProducts(load.length, 1, this.#porosity, cells.evaluate(this.#mixedField, level), load);
@@ -171,11 +175,11 @@ export class Solute {
     cells.integrate(1, load, this.concentration);
     this.sides.apply(this.#system, time, this.range);
     this.#system.solve(this.values);
-    const { movesFluid, pumped } = this.sources;
-    const extracted = movesFluid
-      ? weightedDot(load.length, cells.measure, pumped, cells.evaluate(this.concentration, level))
-      : 0;
-    return { outflows: this.sides.outflows(this.#system), supplied, extracted };
+    if (reaction || sources.movesFluid) cells.evaluate(this.concentration, level);
+    const [reacted, extracted] = [reaction, sources.movesFluid && sources.pumped].map((rates) =>
+      rates ? weightedDot(level.length, cells.measure, rates, level) : 0,
+    );
+    return { crossings: this.sides.crossings(this.#system), supplied: supplied + reacted, extracted };
   }
 
   #assemble(time: number, rate: number): void {
@@ -184,6 +188,7 @@ export class Solute {
     const [system, penalty] = [this.#system, this.#penalty];
     this.#dispersion.update(time);
     combine(this.#uptake.length, rate, this.#porosity, 1, this.sources.pumped, this.#uptake);
+    if (this.#reaction) this.#linearise(time, rate, this.#reaction);
     if (penalty)
       requireStable(mesh, penalty, "method.solutePenalty", (trial) =>
         firstUnstableSoluteCell(record, this.#record, trial),
@@ -193,5 +198,14 @@ export class Solute {
     );
     this.sides.follow(this.velocity);
     this.#assembledRate = rate;
+  }
+
+  /** Growth that is fast for the step stays partly explicit, or it would leave the matrix indefinite. */
+  #linearise(time: number, rate: number, reaction: F64s): void {
+    const { space } = this.#cells;
+    const [leastPorosity] = extremesOf(space, this.#porosity, this.#porosity);
+    this.sources.slope(time, reaction);
+    space.kernels.clampBetween(reaction.length, -Infinity, (rate * leastPorosity) / 2, reaction);
+    space.kernels.combine(reaction.length, 1, this.#uptake, -1, reaction, this.#uptake);
   }
 }

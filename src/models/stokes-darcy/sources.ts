@@ -13,6 +13,9 @@ import type { Parts } from "./parts.js";
 import { CellPoints, Law, Points } from "./points.js";
 import type { Range } from "./range.js";
 
+/** The step of a difference, as a share of the highest concentration. */
+const NUDGE = 1e-6;
+
 /** The cell that holds a point which the user gave under `key`. */
 export function cellHolding(mesh: Mesh, point: readonly number[], key: string): number {
   const cell = mesh.cellAt(point);
@@ -49,8 +52,8 @@ export class Sources {
   constructor(
     private readonly cells: HybridCells,
     { sources }: Settings,
-    amounts: Amounts,
-    concentration: F64s,
+    amounts: Amounts /** At the points, as the laws see it. */,
+    readonly concentration: F64s,
   ) {
     const { space, mesh } = cells;
     requireSourceForms(sources);
@@ -160,6 +163,29 @@ export class Sources {
       if (release) range.openTowards(release);
       this.#add(source, release, out);
     }
+  }
+
+  /** out = the derivative of the releases by the concentration, by a difference. */
+  slope(time: number, out: F64s): void {
+    const { concentration } = this;
+    const n = out.length;
+    const addReleases = (factor: number): void => {
+      for (const { release } of this.all) {
+        const values = release?.coefficient.readsState && release.at(time);
+        if (values) this.cells.space.kernels.combine(n, 1, out, factor, values, out);
+      }
+    };
+    this.cells.space.scratch((scope) => {
+      const { copy, maxAbs, scale, scaleAndShift } = scope.kernels;
+      const [kept, nudge] = [this.cells.atPoints(scope), NUDGE * (maxAbs(n, concentration) || NUDGE)];
+      copy(n, concentration, kept);
+      out.fill(0);
+      addReleases(-1);
+      scaleAndShift(n, 1, kept, nudge, concentration);
+      addReleases(1);
+      copy(n, kept, concentration);
+      scale(n, 1 / nudge, out, out);
+    });
   }
 
   /** The part of a source's rate that has this sign, as a positive number. */

@@ -1,5 +1,6 @@
 import { SiltflowError } from "../../core/errors.js";
 import { siMeasures } from "../../core/measures.js";
+import { requireMemory } from "../../core/memory.js";
 import { reportProgress, type RunControl, runToEnd } from "../../core/progress.js";
 import { parseOptions } from "../../core/schema.js";
 import { formatNumber } from "../../core/text.js";
@@ -10,8 +11,8 @@ import { type Settings, type StokesDarcyOptions, stokesDarcySchema } from "./opt
 import type { StokesDarcyResult, StokesDarcyStep } from "./result.js";
 import { Simulation } from "./simulation.js";
 
-/** The arrays of a snapshot, each of which counts as a field of its own towards the room for them. */
-const ARRAYS_IN_SNAPSHOT = 12;
+/** For each cell: four fields, each with its gradient. */
+const BYTES_IN_SNAPSHOT = 96;
 
 /** The same error, with the results up to the last step that was finished. */
 function withPartial(error: SiltflowError, run: Simulation, history: History, march: March): SiltflowError {
@@ -49,7 +50,9 @@ function* simulate(
   }
 
   const stops = output.times && checkedOutputTimes(output.times, time.end);
-  const keepsFields = snapshotRule(time.end, stops, ARRAYS_IN_SNAPSHOT * run.layout.cells.count);
+  const { count } = run.layout.cells;
+  requireMemory(count, BYTES_IN_SNAPSHOT * (stops?.length ?? 0), "output.times");
+  const keepsFields = snapshotRule(time.end, stops, count);
   const march = new March(run, time, stops ?? []);
   const record = (now: number): StokesDarcyStep => {
     const step = history.record(now);

@@ -139,4 +139,16 @@ export class TraceSystem {
     combine(load.length, 1, load, -1, product, load);
     recoverHybridCells(this.record, trace, values, work);
   }
+
+  /** Adds to the traces and to the cells' `values` what removes some residuals, which it overwrites. */
+  correct(cellResidual: F64s, traceResidual: F64s, values: F64s): void {
+    const { space, work } = this.cells;
+    const { combine, condenseHybridLoads, recoverHybridCells } = space.kernels;
+    const change = this.#work.fill(0);
+    condenseHybridLoads(this.record, cellResidual, traceResidual, work);
+    this.#solver?.correct(traceResidual, change);
+    recoverHybridCells(this.record, change, cellResidual, work);
+    combine(change.length, 1, this.trace, 1, change, this.trace);
+    combine(values.length, 1, values, 1, cellResidual, values);
+  }
 }

@@ -9,8 +9,6 @@ import type { Amounts, Written } from "../../volumes/solute/amounts.js";
 import type { Carrier } from "./flow/carrier.js";
 import type { TransportSettings } from "./options.js";
 
-type Source = TransportSettings["sources"][number];
-
 export interface FedSide {
   side: Side;
   isFixed: boolean;
