@@ -6,6 +6,7 @@ import type { StokesDarcyOptions } from "../models/stokes-darcy/options.js";
 export interface Manufactured {
   degree: number;
   cells: number;
+  steps: number;
   kappa: number;
   /** The constant viscosity of the first example. The second has none. */
   mu?: number;
@@ -40,7 +41,7 @@ export function exactAt({ kappa, mu }: Manufactured, [x, y]: number[], inBed: bo
 }
 
 /** The forces, sources and boundary data that make (118) the solution. */
-export function manufactured({ degree, cells, kappa, mu }: Manufactured): StokesDarcyOptions {
+export function manufactured({ degree, cells, steps, kappa, mu }: Manufactured): StokesDarcyOptions {
   const [S, C] = ["sin", "cos"].map((wave) => `(${wave}(pi*x + t) * exp((y + t)/2))`);
   const [sx, cx, sy, cy] = [
     "sin(2*pi*(x - t))",
@@ -96,7 +97,7 @@ export function manufactured({ degree, cells, kappa, mu }: Manufactured): Stokes
       ymax: { velocity, ...held },
     },
     initial: { velocity, concentration: field(c) },
-    time: { end: END, steps: 20 },
+    time: { end: END, steps },
     output: { times: [] },
     method: penalties(degree),
   };

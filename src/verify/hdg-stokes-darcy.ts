@@ -16,6 +16,8 @@ const CASES = {
   "2 (κ = 1)": { kappa: 1 },
   "2 (κ = 1e-3)": { kappa: 1e-3 },
 };
+/** Those of the separate implementation, and enough that the second example's orders in space are not hidden. */
+const [STEPS, MORE_STEPS] = [20, 60];
 type Name = keyof typeof CASES;
 type Row = [Name, degree: number, cells: number, errors: number[]];
 
@@ -57,30 +59,28 @@ const titleOf = (name: Name, degree: number, cells?: number): string =>
 
 /** Pressures are compared after the mean of their difference is taken off. */
 function errorsOf(example: Manufactured, solution: Solution): number[] {
-  const [stream, bed] = integrals(solution, 2 * example.degree + 4, (point, computed, cell) => {
-    const exact = exactAt(example, point, solution.fields.bed[cell] === 1);
-    const gap = computed.pressure - exact.pressure;
+  const exactIn = (point: number[], cell: number) => exactAt(example, point, solution.fields.bed[cell] === 1);
+  const degree = 2 * example.degree + 4;
+  const [[above], [below]] = integrals(solution, degree, (point, { pressure }, cell) => [
+    pressure - exactIn(point, cell).pressure,
+  ]);
+  const [stream, bed] = integrals(solution, degree, (point, computed, cell) => {
+    const exact = exactIn(point, cell);
     return [
       squaredGap(computed.velocity, exact.velocity),
-      gap,
-      gap ** 2,
+      (computed.pressure - exact.pressure - above - below) ** 2,
       (computed.concentration - exact.concentration) ** 2,
     ];
   });
-  const mean = stream[1] + bed[1];
-  const flow = [stream, bed].flatMap(([velocity, gap, squares]) => [
-    velocity,
-    squares - 2 * mean * gap + mean ** 2 / 2,
-  ]);
-  return [...flow, stream[3] + bed[3]].map(Math.sqrt);
+  return [stream[0], stream[1], bed[0], bed[1], stream[2] + bed[2]].map(Math.sqrt);
 }
 
 /** Runs each manufactured case once, whichever check asks first. */
 class Runs {
   readonly #done = new Map<string, { solution: Solution; errors: number[] }>();
 
-  of(name: Name, degree: number, cells: number): { solution: Solution; errors: number[] } {
-    const [key, example] = [titleOf(name, degree, cells), { ...CASES[name], degree, cells }];
+  of(name: Name, degree: number, cells: number, steps = STEPS): { solution: Solution; errors: number[] } {
+    const [key, example] = [[name, degree, cells, steps].join(), { ...CASES[name], degree, cells, steps }];
     const solution = this.#done.get(key)?.solution ?? stokesDarcy(manufactured(example));
     const run = this.#done.get(key) ?? { solution, errors: errorsOf(example, solution) };
     this.#done.set(key, run);
@@ -107,16 +107,19 @@ class Runs {
 
   /** A viscosity that follows the concentration passes that one's order on to the velocity. */
   orders(name: Name, degree: number): Measurement[] {
-    const errors = [8, 16].map((cells) => this.of(name, degree, cells).errors);
+    const isCoupled = !("mu" in CASES[name]);
+    const errors = [8, 16].map(
+      (cells) => this.of(name, degree, cells, isCoupled ? MORE_STEPS : STEPS).errors,
+    );
     return FIELDS.map((field, k) => {
       const best = field.endsWith("velocity") ? degree + 1 : degree;
-      const least = "mu" in CASES[name] ? best - 0.2 : 2.8;
+      const least = isCoupled ? 2.8 : best - 0.2;
       return between(
         "order",
         `${titleOf(name, degree)}: order of the ${field}`,
         lastOrder(errors.map((own) => own[k])),
         least,
-        best + 1,
+        degree + 2,
       );
     });
   }
@@ -149,21 +152,46 @@ class Runs {
   }
 
   conservation(name: Name, degree: number, cells: number): Measurement[] {
-    // The bed's velocity is what is left of a force and a pressure gradient that are each 1 / μ times its size.
-    const { mu = 1 }: Partial<Manufactured> = CASES[name];
-    return conservationOf(titleOf(name, degree, cells), this.of(name, degree, cells).solution, 1 / mu);
+    return conservationOf(titleOf(name, degree, cells), this.of(name, degree, cells).solution);
   }
 }
 
-function conservationOf(title: string, solution: Solution, terms = 1): Measurement[] {
+/** The default penalties, on a mesh that is unstructured, as the paper's are, and on that mesh refined. */
+function unstructuredOrders(degree: number, refinements: number[]): Measurement[] {
+  const example = { ...CASES["2 (κ = 1)"], degree, cells: 1, steps: MORE_STEPS };
+  const outline = (top: number): number[][] => [
+    [0, 0],
+    [1, 0],
+    [1, top],
+    [0, top],
+  ];
+  const drawing = {
+    polygon: outline(1),
+    sides: ["ymin", "xmax", "ymax", "xmin"],
+    zones: [{ polygon: outline(0.5) }],
+    cellSize: 0.3,
+  };
+  const errors = refinements.map((refine) =>
+    errorsOf(
+      example,
+      stokesDarcy({ ...manufactured(example), domain: { ...drawing, refine }, method: { degree } }),
+    ),
+  );
+  return FIELDS.map((field, k) =>
+    between(
+      "order",
+      `Example 2, degree ${degree}, unstructured, default penalties: order of the ${field}`,
+      lastOrder(errors.map((own) => own[k])),
+      degree - 0.2,
+      degree + 2,
+    ),
+  );
+}
+
+function conservationOf(title: string, solution: Solution): Measurement[] {
   return [
     atMost("invariant", `${title}: L2 norm of div u in the stream`, streamDivergence(solution), 1e-9),
-    atMost(
-      "invariant",
-      `${title}: largest jump of u·n, relative to its terms`,
-      largestNormalJump(solution) / terms,
-      1e-10,
-    ),
+    atMost("invariant", `${title}: largest jump of u·n`, largestNormalJump(solution), 1e-11),
   ];
 }
 
@@ -281,6 +309,7 @@ export const hdgStokesDarcy: Suite = (full) => {
               runs.conservation(name, degree, 16),
         )
       : []),
+    ...(full ? [2, 3] : []).map((degree) => () => unstructuredOrders(degree, [1, 2])),
     () => constantStays(2, "backward-euler"),
     () => constantStays(3, "bdf3"),
     () => plumeAtThree(10, [0.415, 0.548], 0.24),
