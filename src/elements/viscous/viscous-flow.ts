@@ -11,19 +11,21 @@ import type { ViscousMethod, ViscousSide } from "./options.js";
 import { drivePorts } from "./ports.js";
 import { RestPressure } from "./rest-pressure.js";
 import { requireHeld } from "./rigid-motion.js";
+import { RoundingGuard } from "./rounding.js";
 import { SideData, type SideVectors } from "./side-data.js";
-import { DirectFlowSolver, type FlowSolver, IterativeFlowSolver, type SolveHealth } from "./solvers.js";
-import { PenaltyCheck } from "./stability.js";
+import { type FlowSolver, flowSolverOf, type SolveHealth } from "./solvers.js";
+import { PenaltyCheck, schemeWarnings } from "./stability.js";
 import { FlowSystem } from "./system.js";
 
-/** By dimension, the most cells that are solved by factoring unless the user chooses. */
-const MOST_DIRECT_CELLS: Record<number, number> = { 2: 60_000, 3: 600 };
 /** Measured with the iterative solver, by scheme and dimension. Factors check their own room. */
 const BYTES_PER_CELL: Record<string, Record<number, number>> = {
   "divergence-free": { 2: 6_000, 3: 15_000 },
   "dfve-p1-p0": { 2: 10_000, 3: 25_000 },
   "dfve-p1-p1": { 2: 13_000, 3: 32_000 },
 };
+
+/** An error of more than this share of the flow is told of. */
+const DOUBTFUL = 1e-3;
 
 /** What passes through a named boundary and acts on it. */
 export interface BoundaryReading {
@@ -43,6 +45,7 @@ interface Parts {
   data: SideData;
   system: FlowSystem;
   solver: FlowSolver;
+  rounding: RoundingGuard;
   rest: RestPressure;
   /** The free unknowns, and their load. */
   x: F64s;
@@ -55,7 +58,6 @@ export class ViscousFlow {
   readonly pressure: F64s[];
   /** For each corner, the flow out through the side opposite, in m³/s. A cell's add up to 0. */
   readonly sideFlow: F64s[];
-  readonly solver: "direct" | "iterative";
   readonly layout: BoundaryLayout;
   readonly #lists: [velocity: F64List, pressure: F64List, flows: F64List];
   readonly #penalty = new PenaltyCheck();
@@ -72,7 +74,6 @@ export class ViscousFlow {
   ) {
     const { space, count, dimension, cells, mesh } = geometry;
     requireMemory(count, BYTES_PER_CELL[method.scheme ?? "divergence-free"][dimension], "domain");
-    this.solver = method.solver ?? (count <= MOST_DIRECT_CELLS[dimension] ? "direct" : "iterative");
     this.layout = new BoundaryLayout(mesh, sides, unnamed);
     this.velocity = cells.centre.map(() => geometry.vector());
     this.pressure = cells.centre.map(() => geometry.scalar());
@@ -85,15 +86,22 @@ export class ViscousFlow {
   }
 
   get warnings(): string[] {
-    return [...this.layout.warnings, ...(this.#parts?.data.warnings ?? []), ...this.#penalty.warnings];
+    const parts = this.#parts;
+    const ofSolve = parts
+      ? [...parts.data.warnings, ...schemeWarnings(parts.system), ...this.#roundingWarnings(parts)]
+      : [];
+    return [...this.layout.warnings, ...this.#penalty.warnings, ...ofSolve];
   }
 
   /** Solves again whenever it is called, and keeps what depends on the mesh alone. */
-  solve(medium: Medium, control: RunControl = {}): SolveHealth & { unknowns: number } {
+  solve(
+    medium: Medium,
+    control: RunControl = {},
+  ): SolveHealth & { unknowns: number; solver: FlowSolver["kind"] } {
     const { addBodyLoad, conservedFlows, copy, unpackFlow } = this.geometry.space.kernels;
     reportProgress(control, "Assembling", 0);
-    const { data, system, solver, rest, x, b } = (this.#parts ??= this.#build(medium));
-    if (data.moveTo(medium.time ?? 0)) system.sideVelocity.write(data.velocity);
+    const { data, system, solver, rounding, rest, x, b } = (this.#parts ??= this.#build(medium));
+    if (data.moveTo(medium.time)) system.sideVelocity.write(data.velocity);
     system.medium.sample(medium);
     this.#penalty.require(system, system.weigh());
     system.assemble();
@@ -104,7 +112,7 @@ export class ViscousFlow {
     solver.prepare(control);
     const health = { iterations: 0, residual: 0, unknowns: x.length };
     const solveFor = (load: F64s, out: F64s): void => {
-      const { iterations, residual } = solver.solve(load, out, control);
+      const { iterations, residual } = rounding.solve(load, out, control);
       health.iterations += iterations;
       health.residual = Math.max(health.residual, residual);
     };
@@ -116,7 +124,7 @@ export class ViscousFlow {
     unpackFlow(system.record, system.solution, velocity, pressure);
     conservedFlows(system.assembly, velocity, pressure, flows);
     rest.addTo(this.pressure);
-    return health;
+    return { ...health, solver: solver.kind };
   }
 
   /** Of the last solve, for each of the mesh's named boundaries. */
@@ -158,6 +166,21 @@ export class ViscousFlow {
     });
   }
 
+  /** An opening's pressure is a load, whose rounding no refinement can take back. */
+  #roundingWarnings({ system, data }: Parts): string[] {
+    const { layout } = this;
+    const speed = system.space.kernels.maxAbs(system.sizes.freeVelocities, system.solution);
+    const compliance = system.compliance.view();
+    const stirred = layout.bounding.find(({ side, area }, at) => {
+      const stress = Math.hypot(...data.meanOf(this.#tractions, at));
+      return (Number.EPSILON * stress * compliance[layout.cellOf(side)]) / area > DOUBTFUL * speed;
+    });
+    const hasLeak = this.massBalance() > DOUBTFUL;
+    if (!stirred && !(hasLeak && speed > 0)) return [];
+    const where = stirred ? `Beside ${stirred.patch.name} the` : "The";
+    return [`${where} flow is so slow for its pressure that rounding errors show in its velocity.`];
+  }
+
   /** The force of the fluid on each bounding side. */
   #forces(): number[][] {
     if (!this.#parts) throw new Error("The flow has not been solved.");
@@ -188,9 +211,16 @@ export class ViscousFlow {
     const hasLevel = [...data.isOpen];
     for (const { first } of layout.ports) hasLevel[layout.bounding[first].basin] = true;
     const pins = layout.basins.filter((_, basin) => !hasLevel[basin]).map(({ cell }) => cell);
-    const solver =
-      this.solver === "direct" ? new DirectFlowSolver(system, pins) : new IterativeFlowSolver(system);
+    const solver = flowSolverOf(system, pins);
     const [x, b] = [geometry.space.f64(system.sizes.size), geometry.space.f64(system.sizes.size)];
-    return { data, system, solver, rest: new RestPressure(geometry, layout, data), x, b };
+    return {
+      data,
+      system,
+      solver,
+      rounding: new RoundingGuard(system, solver),
+      rest: new RestPressure(geometry, layout, data),
+      x,
+      b,
+    };
   }
 }
