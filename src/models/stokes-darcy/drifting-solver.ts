@@ -7,7 +7,7 @@ const ROUNDING = 2e-14;
 /** Rows whose terms are below this share of the largest unknown are measured against it. */
 const SMALL_TERMS = 1e-6;
 /** A factorisation costs this many sweeps of refinement, and one more for each so many operations for an entry of L. */
-const [LEAST_SWEEPS, OPERATIONS_PER_SWEEP] = [6, 20];
+const [LEAST_SWEEPS, OPERATIONS_PER_SWEEP] = [6, 32];
 const LONGEST_REST = 16;
 const CORRECTING_SWEEPS = 3;
 
