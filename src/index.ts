@@ -49,6 +49,15 @@ export type { MiscibleFields, MiscibleResult, MiscibleStep } from "./models/misc
 export type { StokesOptions } from "./models/stokes/options.js";
 export type { StokesFields, StokesResult } from "./models/stokes/result.js";
 export { stokes } from "./models/stokes/stokes.js";
+export type { StokesDarcyOptions } from "./models/stokes-darcy/options.js";
+export type {
+  StokesDarcyFields,
+  StokesDarcyResult,
+  StokesDarcyStep,
+  StreamBedReading,
+} from "./models/stokes-darcy/result.js";
+export { sampleStokesDarcy } from "./models/stokes-darcy/sample.js";
+export { stokesDarcy, stokesDarcySteps } from "./models/stokes-darcy/stokes-darcy.js";
 export type { TransportOptions } from "./models/transport/options.js";
 export type { Streamline, TransportResult, TransportStep } from "./models/transport/result.js";
 export {

@@ -22,6 +22,9 @@ import { presentMiscible } from "../models/miscible/present.js";
 import { stokesSchema } from "../models/stokes/options.js";
 import { presentStokes } from "../models/stokes/present.js";
 import { stokes } from "../models/stokes/stokes.js";
+import { stokesDarcySchema } from "../models/stokes-darcy/options.js";
+import { presentStokesDarcy } from "../models/stokes-darcy/present.js";
+import { stokesDarcy } from "../models/stokes-darcy/stokes-darcy.js";
 import { transportSchema } from "../models/transport/options.js";
 import { presentTransport } from "../models/transport/present.js";
 import { transport } from "../models/transport/transport.js";
@@ -51,6 +54,12 @@ export const MODELS = {
   miscible: { schema: miscibleSchema, run: miscible, present: presentMiscible },
   waterflood: { schema: waterfloodSchema, run: waterflood, present: presentWaterflood, takesMesh: true },
   stokes: { schema: stokesSchema, run: stokes, present: presentStokes, takesMesh: true },
+  "stokes-darcy": {
+    schema: stokesDarcySchema,
+    run: stokesDarcy,
+    present: presentStokesDarcy,
+    takesMesh: true,
+  },
   lamm: { schema: lammSchema, run: lamm, present: presentLamm },
   "auc-fit": { schema: aucFitSchema, run: aucFit, present: presentAucFit, caseValues: caseValuesOf },
 } satisfies Record<string, Model>;

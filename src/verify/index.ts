@@ -11,6 +11,7 @@ import { dfveStokes } from "./dfve-stokes.js";
 import { forchheimerBlockCentred } from "./forchheimer-block-centred.js";
 import { forchheimerMultigrid } from "./forchheimer-multigrid.js";
 import { forchheimerPicard } from "./forchheimer-picard.js";
+import { hdgStokesDarcy } from "./hdg-stokes-darcy.js";
 import { lammCharacteristic } from "./lamm-characteristic.js";
 import { lammInverse } from "./lamm-inverse.js";
 import { parabolicBlockCentred } from "./parabolic-block-centred.js";
@@ -36,6 +37,7 @@ const SUITES: Record<string, Suite> = {
   "stokes-exact": stokesExact,
   "dfve-stokes": dfveStokes,
   "brinkman-two-phase": brinkmanTwoPhase,
+  "hdg-stokes-darcy": hdgStokesDarcy,
   "lamm-characteristic": lammCharacteristic,
   "lamm-inverse": lammInverse,
 };
