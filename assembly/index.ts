@@ -47,6 +47,7 @@ export * from "./models/darcy/inertia";
 export * from "./models/darcy/potential";
 export * from "./models/miscible/feet";
 export * from "./models/miscible/links";
+export * from "./models/settling/layers";
 export * from "./models/stokes-darcy/cells";
 export * from "./models/stokes-darcy/condense";
 export * from "./models/stokes-darcy/flow";

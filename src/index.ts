@@ -46,6 +46,10 @@ export type { LammEquilibrium, LammProfile, LammResult } from "./models/lamm/res
 export { miscible, miscibleSteps } from "./models/miscible/miscible.js";
 export type { MiscibleOptions } from "./models/miscible/options.js";
 export type { MiscibleFields, MiscibleResult, MiscibleStep } from "./models/miscible/result.js";
+export type { BatchResult, BatchStep, SettlingProfile } from "./models/settling/batch/result.js";
+export type { SettlingOptions } from "./models/settling/options.js";
+export type { SettlingResult, SettlingStep } from "./models/settling/result.js";
+export { settling, settlingSteps } from "./models/settling/settling.js";
 export type { StokesOptions } from "./models/stokes/options.js";
 export type { StokesFields, StokesResult } from "./models/stokes/result.js";
 export { stokes } from "./models/stokes/stokes.js";

@@ -19,6 +19,9 @@ import { presentLamm } from "../models/lamm/present.js";
 import { miscible } from "../models/miscible/miscible.js";
 import { miscibleSchema } from "../models/miscible/options.js";
 import { presentMiscible } from "../models/miscible/present.js";
+import { settlingSchema } from "../models/settling/options.js";
+import { presentSettling } from "../models/settling/present.js";
+import { settling } from "../models/settling/settling.js";
 import { stokesSchema } from "../models/stokes/options.js";
 import { presentStokes } from "../models/stokes/present.js";
 import { stokes } from "../models/stokes/stokes.js";
@@ -60,6 +63,7 @@ export const MODELS = {
     present: presentStokesDarcy,
     takesMesh: true,
   },
+  settling: { schema: settlingSchema, run: settling, present: presentSettling },
   lamm: { schema: lammSchema, run: lamm, present: presentLamm },
   "auc-fit": { schema: aucFitSchema, run: aucFit, present: presentAucFit, caseValues: caseValuesOf },
 } satisfies Record<string, Model>;

@@ -1,4 +1,5 @@
 import { SiltflowError } from "../core/errors.js";
+import { evenlySpaced } from "../core/interpolate.js";
 import { formatNumber } from "../core/text.js";
 import { type ConcentrationUnit, Densities } from "./concentration.js";
 import { nodesAround, type Sampled } from "./curves.js";
@@ -9,6 +10,22 @@ import type { MaterialSettings } from "./options.js";
 const MOST_DILUTE = 2 ** -24;
 /** A stress is tabulated up to this, in Pa, which is beyond the strength of any rock. */
 const GREATEST_STRESS = 1e12;
+
+/** Where a user's velocity has fallen to 0, which is its packing limit whatever it does beyond. Otherwise `limit`. */
+function firstStop(law: Law, limit: number): number {
+  let [low, high] = [0, limit];
+  for (let round = 0; round < 6; round++) {
+    const points = Float64Array.from(evenlySpaced(low, high, 1025));
+    const speeds = law(points);
+    // One that only fades until it underflows has no stop.
+    const stop = speeds.findIndex(
+      (speed, at) => at > 0 && speeds[at - 1] > (round > 0 ? 0 : 1e-250) && !(speed > 0),
+    );
+    if (stop < 0) break;
+    [low, high] = [points[stop - 1], points[stop]];
+  }
+  return high;
+}
 
 /** A suspension's laws, checked. Concentrations are volume fractions. */
 export class Material {
@@ -40,7 +57,11 @@ export class Material {
       velocity.unsettleable,
       this.#stress?.gelPoint,
     ];
-    this.limit = Math.min(velocity.limit, this.#stress?.limit ?? 1);
+    const isOwn = settings.velocity.law === "table" || settings.velocity.law === "formula";
+    this.limit = Math.min(
+      isOwn ? firstStop(velocity.at, velocity.limit) : velocity.limit,
+      this.#stress?.limit ?? 1,
+    );
     this.velocityCurve = this.#tabulateVelocity(settings.velocity.law);
     this.stressCurve = this.#stress && this.#tabulateStress(this.#stress, settings.stress?.law === "table");
   }
@@ -98,10 +119,6 @@ export class Material {
   #tabulateVelocity(law: string): Sampled {
     const grid = nodesAround(this.limit, MOST_DILUTE * this.limit, this.limit);
     const values = this.velocity(grid.nodes);
-    // A formula that has fallen to 0 has reached its packing limit, whatever it does beyond that.
-    const stop = values.findIndex((value, at) => at > 0 && values[at - 1] > 0 && !(value > 0));
-    const isNearZero = stop > 0 && (values[stop] <= 0 || values[stop - 1] < 0.05 * values[0]);
-    if (isNearZero) values.fill(0, stop);
     const bad = values.findIndex((value) => !(value >= 0 && value < Infinity));
     if (bad < 0 && values.some(Boolean)) return { ...grid, values, beyond: 0 };
     const reason =

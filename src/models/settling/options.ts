@@ -55,7 +55,7 @@ export function settlingSchema(measures: Measures) {
         .min(2)
         .max(1e6)
         .optional()
-        .describe("Unless given, they are doubled until the tolerance is met."),
+        .describe("Unless given, as many as two coarse runs say that the tolerance needs."),
       tolerance: z
         .number()
         .min(1e-6)

@@ -4,6 +4,7 @@ import { formatNumber } from "../../../core/text.js";
 import { unitOfConcentration } from "../../../solids/concentration.js";
 import { Material } from "../../../solids/material.js";
 import type { SettlingSettings } from "../options.js";
+import type { CellProfile } from "./scheme.js";
 
 /** A closed vessel of suspension. Heights are from its floor, and volumes are for each unit of the floor's area. */
 export class Column {
@@ -16,6 +17,7 @@ export class Column {
   readonly pullSlope: number = 0;
   /** The area over the floor's is 1, less this for each metre of height. */
   readonly narrowing: number = 0;
+  #speed: number | undefined;
 
   constructor(settings: SettlingSettings) {
     const { vessel, centrifuge, gravity, initial } = settings;
@@ -43,6 +45,26 @@ export class Column {
   /** The volume of the solids. */
   get solids(): number {
     return this.initial * this.volumeBelow(this.height);
+  }
+
+  /** The speed of the solids at the top as the test starts, if no stress bears them, in m/s. */
+  get initialVelocity(): number {
+    const { material, initial } = this;
+    return material.velocity([initial * (1 - material.unsettleable)])[0] * this.pullAt(this.height);
+  }
+
+  /** About how long the solids would take to fall the whole height, in seconds. Packed ones are given an hour. */
+  get crossingTime(): number {
+    this.#speed ??= (this.initialVelocity * this.pull) / this.pullAt(this.height);
+    return this.#speed > 0 ? this.height / this.#speed : 3600;
+  }
+
+  /** The volume of the solids in a profile. */
+  solidsIn({ edges, concentration }: CellProfile): number {
+    return concentration.reduce(
+      (total, own, at) => total + own * (this.volumeBelow(edges[at + 1]) - this.volumeBelow(edges[at])),
+      0,
+    );
   }
 
   pullAt(height: number): number {

@@ -1,0 +1,184 @@
+// A column as layers that move with their solids (Gibson, England and Hussey 1967). Each keeps its solids, so only
+// its volume is unknown. Layers count from the floor, face j is under layer j, and volumes are for a unit of floor.
+import { F64s } from "../../core/arrays";
+import { add, addProduct, both, div, maxLane, mul, sub, sumLanes } from "../../core/lanes";
+import { LawCurve } from "../../solids/curves";
+
+/** In one iteration a layer's volume changes by at most this share. */
+const LARGEST_CHANGE = 0.5;
+
+
+@unmanaged
+export class Layers {
+  /** It is even, so that they come in pairs. */
+  count: i32;
+  velocity: LawCurve;
+  stress: LawCurve;
+  solids: F64s;
+  volume: F64s;
+  /** The volume at the packing limit, and at the gel point. */
+  packed: F64s;
+  gelled: F64s;
+  /** By face: its area, the pull there over gravity's, and one over the weight of the solids between its layers' centres. */
+  area: F64s;
+  pull: F64s;
+  inverseLoad: F64s;
+  /** Work, by layer: the two laws, and their slopes against the volume. */
+  speed: F64s;
+  speedSlope: F64s;
+  bearing: F64s;
+  bearingSlope: F64s;
+  /** By face: the volume that it sweeps downward in a step, and its slopes against the volumes under and over it. */
+  sweep: F64s;
+  byUnder: F64s;
+  byOver: F64s;
+  /** Newton's system. */
+  lower: F64s;
+  diagonal: F64s;
+  upper: F64s;
+  change: F64s;
+}
+
+
+@inline
+function readLaw(curve: LawCurve, fraction: v128, perVolume: v128, at: i32, value: F64s, slope: F64s): void {
+  const one = curve.rowAt(f64x2.extract_lane(fraction, 0));
+  const two = curve.rowAt(f64x2.extract_lane(fraction, 1));
+  const rise = f64x2(one.slope, two.slope);
+  value.setPair(
+    at,
+    addProduct(f64x2(one.value, two.value), sub(fraction, f64x2(one.start, two.start)), rise),
+  );
+  slope.setPair(at, mul(rise, perVolume));
+}
+
+function readLaws(layers: Layers): void {
+  for (let at = 0; at < layers.count; at += 2) {
+    const inverse = div(both(1), layers.volume.pair(at));
+    const fraction = mul(layers.solids.pair(at), inverse);
+    const perVolume = f64x2.neg(mul(fraction, inverse));
+    readLaw(layers.velocity, fraction, perVolume, at, layers.speed, layers.speedSlope);
+    readLaw(layers.stress, fraction, perVolume, at, layers.bearing, layers.bearingSlope);
+  }
+}
+
+/**
+ * A face moves under the part of the weight that the stress does not bear, at the speed that the layer ahead of it
+ * allows. That is monotone, and is exactly at rest in a bed that bears itself.
+ */
+function sweepFaces(layers: Layers, step: f64): void {
+  // The clear liquid bears nothing, and the top layer swells into it at its own speed.
+  layers.speed[layers.count] = layers.speed[layers.count - 1];
+  for (let face = 1; face <= layers.count; face += 2) {
+    const area = layers.area.pair(face);
+    const stiffness = mul(area, layers.inverseLoad.pair(face));
+    const drive = sub(
+      layers.pull.pair(face),
+      mul(stiffness, sub(layers.bearing.pair(face - 1), layers.bearing.pair(face))),
+    );
+    const isSinking = f64x2.ge(drive, both(0));
+    const reach = mul(both(step), area);
+    const travel = mul(
+      reach,
+      v128.bitselect(layers.speed.pair(face - 1), layers.speed.pair(face), isSinking),
+    );
+    const push = mul(reach, drive);
+    const spring = mul(travel, stiffness);
+    layers.sweep.setPair(face, mul(travel, drive));
+    layers.byUnder.setPair(
+      face,
+      sub(
+        v128.and(mul(push, layers.speedSlope.pair(face - 1)), isSinking),
+        mul(spring, layers.bearingSlope.pair(face - 1)),
+      ),
+    );
+    layers.byOver.setPair(
+      face,
+      add(
+        v128.andnot(mul(push, layers.speedSlope.pair(face)), isSinking),
+        mul(spring, layers.bearingSlope.pair(face)),
+      ),
+    );
+  }
+}
+
+/** Newton's system for volume = start - what the faces sweep out of it. The top may rise by at most `headroom`. */
+export function lineariseLayers(layers: Layers, start: F64s, step: f64, headroom: f64): void {
+  readLaws(layers);
+  sweepFaces(layers, step);
+  if (layers.sweep[layers.count] < -headroom) {
+    layers.sweep[layers.count] = -headroom;
+    layers.byUnder[layers.count] = 0;
+  }
+  for (let at = 0; at < layers.count; at += 2) {
+    const swept = sub(layers.sweep.pair(at + 1), layers.sweep.pair(at));
+    layers.change.setPair(at, sub(sub(start.pair(at), swept), layers.volume.pair(at)));
+    layers.lower.setPair(at, f64x2.neg(layers.byUnder.pair(at)));
+    layers.diagonal.setPair(at, add(both(1), sub(layers.byUnder.pair(at + 1), layers.byOver.pair(at))));
+    layers.upper.setPair(at, layers.byOver.pair(at + 1));
+  }
+}
+
+/** Adds `change` to the volumes, but stops each just past the gel point, where its slope jumps. Returns its size. */
+export function correctLayers(layers: Layers): f64 {
+  let size = both(0);
+  for (let at = 0; at < layers.count; at += 2) {
+    const volume = layers.volume.pair(at);
+    const gelled = layers.gelled.pair(at);
+    const change = layers.change.pair(at);
+    const stop = v128.and(mul(gelled, both(1 - 1e-9)), f64x2.gt(volume, gelled));
+    const least = f64x2.pmax(f64x2.pmax(mul(volume, both(1 - LARGEST_CHANGE)), stop), layers.packed.pair(at));
+    layers.volume.setPair(at, f64x2.pmax(add(volume, change), least));
+    size = add(size, f64x2.abs(change));
+  }
+  return sumLanes(size);
+}
+
+/** The largest change of a layer, as a share of what it can still lose. */
+export function sharpestChange(layers: Layers, change: F64s): f64 {
+  let sharpest = both(0);
+  for (let at = 0; at < layers.count; at += 2) {
+    const room = sub(layers.volume.pair(at), mul(layers.packed.pair(at), both(1 - 1e-9)));
+    sharpest = f64x2.pmax(sharpest, div(f64x2.abs(change.pair(at)), room));
+  }
+  return maxLane(sharpest);
+}
+
+/** The furthest that any face is from where the volumes `expected` would put it. */
+export function largestShift(layers: Layers, expected: F64s): f64 {
+  let largest: f64 = 0;
+  let shift: f64 = 0;
+  for (let at = 0; at < layers.count; at++) {
+    shift += layers.volume[at] - expected[at];
+    largest = max(largest, abs(shift));
+  }
+  return largest;
+}
+
+/** Fills in the faces' heights, areas and pulls, in a vessel whose area and pull fall with the height at those rates. */
+export function placeLayers(layers: Layers, narrowing: f64, pull: f64, pullSlope: f64, heights: F64s): void {
+  let below: f64 = 0;
+  for (let face = 1; face <= layers.count; face++) {
+    below += layers.volume[face - 1];
+    const area = narrowing == 0 ? 1 : sqrt(max(0, 1 - 2 * narrowing * below));
+    heights[face] = (2 * below) / (1 + area);
+    layers.area[face] = area;
+    layers.pull[face] = pull - pullSlope * heights[face];
+  }
+}
+
+/** The volume under the level where the concentration first falls below `threshold`, between the layers' centres. */
+export function volumeOfBed(layers: Layers, threshold: f64): f64 {
+  const volume = layers.volume;
+  let below: f64 = 0;
+  for (let at = 0; at < layers.count; at++) {
+    if (layers.solids[at] < threshold * volume[at]) {
+      if (at == 0) return 0;
+      const under = layers.solids[at - 1] / volume[at - 1];
+      const share = (under - threshold) / (under - layers.solids[at] / volume[at]);
+      return below + (share * (volume[at - 1] + volume[at]) - volume[at - 1]) / 2;
+    }
+    below += volume[at];
+  }
+  return below;
+}
