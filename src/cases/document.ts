@@ -5,7 +5,7 @@ import { pathFrom } from "../formats/files.js";
 
 type Tree = Record<string, unknown>;
 
-const PATH_KEYS = ["domain.file", "deck.file", "scans.folder"];
+const PATH_KEYS = ["domain.file", "deck.file", "scans.folder", "feed.file"];
 
 function parseYaml(text: string, file: string): { document: Document; data: unknown; lines: LineCounter } {
   const lines = new LineCounter();
@@ -101,7 +101,12 @@ export class CaseDocument {
         .reduce<unknown>((tree, step) => (schema.isMap(tree) ? tree[step] : undefined), this.data);
       return typeof path === "string" ? [[key, pathFrom(this.file, path)] as const] : [];
     });
-    return new Map(found);
+    // One test, or the name of its file alone, is short for a list of tests.
+    const tests = [this.data.data].flat().flatMap((test, index) => {
+      const path = schema.isMap(test) ? test.file : test;
+      return typeof path === "string" ? [[`data.${index}.file`, pathFrom(this.file, path)] as const] : [];
+    });
+    return new Map([...found, ...tests]);
   }
 
   /** The line of a key, or of as much of its path as is written. A value that was set afterwards has none. */

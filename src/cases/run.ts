@@ -8,6 +8,7 @@ import { asFiles, type FileContents, type Files, requireFile } from "../formats/
 import { readText } from "../formats/text.js";
 import { renderPage } from "../report/page.js";
 import { caseSchema } from "./case-schema.js";
+import { withDataFiles } from "./data-files.js";
 import { withDeck } from "./deck-domain.js";
 import { CaseDocument } from "./document.js";
 import { withFloodDeck } from "./flood-deck.js";
@@ -65,7 +66,7 @@ function solve(
   const { siltflow, model: name, title, units: _units, $schema: _schema, ...settings } = checked;
   const deck = withDeck(withMesh(settings, model.takesMesh === true, source.file, files), source.file, files);
   const scans = withScans(deck.options, source.file, files);
-  const flood = withFloodDeck(scans.options, source.file, files);
+  const flood = withFloodDeck(withDataFiles(scans.options, source.file, files), source.file, files);
 
   const resolvedText = (result: ModelResult, relocate: (path: string) => string): string => {
     const resolved = CaseDocument.of({ siltflow, model: name, title, units: "si", ...settings });

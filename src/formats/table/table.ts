@@ -41,6 +41,17 @@ export interface TableColumn {
 const isWorkbook = ([first, second, third]: Uint8Array): boolean =>
   (first === 0x50 && second === 0x4b && third === 3) || (first === 0xd0 && second === 0xcf && third === 0x11);
 
+/** `path` is where the file was found. */
+export function readTableText(files: Files, named: string): { path: string; text: string } {
+  const { path, bytes } = requireFile(files, named);
+  if (isWorkbook(bytes))
+    throw new SiltflowError("bad-file", "This is a workbook.", {
+      file: path,
+      hint: "Save its sheet as CSV.",
+    });
+  return { path, text: decodeText(bytes, path) };
+}
+
 export class Table<Role extends string> {
   readonly headings: readonly string[];
   readonly warnings: string[];
@@ -56,7 +67,7 @@ export class Table<Role extends string> {
     private readonly options: TableOptions = {},
     private readonly key = "",
   ) {
-    const { rows, separator } = splitRows(text, file);
+    const { rows, separator } = splitRows(text.replace(/\r\n?/g, "\n").replace(/^\ufeff/, ""), file);
     const known = (cells: string[]): number =>
       this.#roles.filter((role) => cells.some((cell) => this.#likeness(cell, role) > 0)).length;
     this.#layout = layOut(rows, separator, file, known);
@@ -71,13 +82,8 @@ export class Table<Role extends string> {
     options?: TableOptions,
     key?: string,
   ): Table<Role> {
-    const { path, bytes } = requireFile(files, named);
-    if (isWorkbook(bytes))
-      throw new SiltflowError("bad-file", "This is a workbook.", {
-        file: path,
-        hint: "Save its sheet as CSV.",
-      });
-    return new Table(decodeText(bytes, path), path, wanted, options, key);
+    const { path, text } = readTableText(files, named);
+    return new Table(text, path, wanted, options, key);
   }
 
   /** An error at a line of the file. `setting` is the key that settles it, and `choices` what that can be. */

@@ -1,7 +1,9 @@
 import type { Presentation } from "../../core/presentation.js";
 import { presentBatch } from "./batch/present.js";
+import { presentFit } from "./fit/present.js";
 import type { SettlingResult } from "./result.js";
 
 export function presentSettling(result: SettlingResult): Presentation<never> {
-  return presentBatch(result);
+  const run = presentBatch(result);
+  return result.fit ? presentFit(result.fit, run) : run;
 }

@@ -1,8 +1,8 @@
-import { withValues } from "../../core/fit.js";
 import { siMeasures } from "../../core/measures.js";
 import { type RunControl, runToEnd } from "../../core/progress.js";
 import { parseOptions } from "../../core/schema.js";
 import { BatchTest } from "./batch/batch.js";
+import { withData } from "./fit/fit.js";
 import { type SettlingOptions, settlingSchema, type SettlingSettings } from "./options.js";
 import type { SettlingResult, SettlingStep } from "./result.js";
 
@@ -34,5 +34,5 @@ export function settling(options: SettlingOptions, control: RunControl = {}): Se
 /** The same as an iterator, which yields after every step and returns the result at the end. */
 export function settlingSteps(options: SettlingOptions, control: RunControl = {}): Steps {
   const marked = parseOptions(settlingSchema(siMeasures), options);
-  return simulate(withValues(marked), control);
+  return withData(marked, control, simulate);
 }
