@@ -6,6 +6,7 @@ import { centrifuge } from "./centrifuge.js";
 import { direct } from "./direct.js";
 import { forchheimer, nonlinearMultigrid } from "./forchheimer.js";
 import { build } from "./harness.js";
+import { settling } from "./settling.js";
 import { stream } from "./stream.js";
 import { upscale } from "./upscale.js";
 import { spe10, waterflood } from "./waterflood.js";
@@ -19,6 +20,7 @@ const BENCHMARKS = {
   waterflood,
   spe10,
   stream,
+  settling,
   cavity,
 };
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);

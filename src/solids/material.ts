@@ -40,6 +40,8 @@ export class Material {
   readonly velocityCurve: Sampled;
   /** The stress in Pa, which is 0 up to the gel point. A jump there is spread over the first interval. */
   readonly stressCurve: Sampled | undefined;
+  /** What the gel bears before it yields, in Pa. */
+  readonly yieldStress: number;
   readonly #velocity: Law;
   readonly #stress: StressLaw | undefined;
 
@@ -64,6 +66,7 @@ export class Material {
     );
     this.velocityCurve = this.#tabulateVelocity(settings.velocity.law);
     this.stressCurve = this.#stress && this.#tabulateStress(this.#stress, settings.stress?.law === "table");
+    this.yieldStress = this.gelPoint === undefined ? 0 : Math.max(0, this.stress([this.gelPoint])[0]);
   }
 
   /** Δρ g, in N/m³: what a unit of volume of solids weighs in the liquid. */

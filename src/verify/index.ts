@@ -18,6 +18,7 @@ import { parabolicBlockCentred } from "./parabolic-block-centred.js";
 import { polymerFlood } from "./polymer-flood.js";
 import { pressureDependentDarcy } from "./pressure-dependent-darcy.js";
 import { quadraticFve } from "./quadratic-fve.js";
+import { settlingExact } from "./settling-exact.js";
 import { stokesExact } from "./stokes-exact.js";
 import { upwindFve } from "./upwind-fve.js";
 
@@ -38,6 +39,7 @@ const SUITES: Record<string, Suite> = {
   "dfve-stokes": dfveStokes,
   "brinkman-two-phase": brinkmanTwoPhase,
   "hdg-stokes-darcy": hdgStokesDarcy,
+  "settling-exact": settlingExact,
   "lamm-characteristic": lammCharacteristic,
   "lamm-inverse": lammInverse,
 };

@@ -28,13 +28,12 @@ export class Layers {
   speedSlope: F64s;
   bearing: F64s;
   bearingSlope: F64s;
-  /** By face: the volume that it sweeps downward in a step, and its slopes against the volumes under and over it. */
+  /** By face: the volume that it sweeps downward in a step, and its slopes against the two volumes under it and the one over it. */
   sweep: F64s;
+  byDeep: F64s;
   byUnder: F64s;
   byOver: F64s;
   /** Newton's system. */
-  lower: F64s;
-  diagonal: F64s;
   upper: F64s;
   change: F64s;
 }
@@ -64,59 +63,79 @@ function readLaws(layers: Layers): void {
 
 /**
  * A face moves under the part of the weight that the stress does not bear, at the speed that the layer ahead of it
- * allows. That is monotone, and is exactly at rest in a bed that bears itself.
+ * allows, so a bed that bears itself is exactly at rest. For a sinking face van Leer's limiter carries that speed
+ * from the layer's centre to the face.
  */
 function sweepFaces(layers: Layers, step: f64): void {
+  const speed = layers.speed;
+  const speedSlope = layers.speedSlope;
   // The clear liquid bears nothing, and the top layer swells into it at its own speed.
-  layers.speed[layers.count] = layers.speed[layers.count - 1];
+  speed[layers.count] = speed[layers.count - 1];
+  speed[-1] = speed[0];
   for (let face = 1; face <= layers.count; face += 2) {
-    const area = layers.area.pair(face);
-    const stiffness = mul(area, layers.inverseLoad.pair(face));
-    const drive = sub(
-      layers.pull.pair(face),
-      mul(stiffness, sub(layers.bearing.pair(face - 1), layers.bearing.pair(face))),
-    );
+    const stiffness = mul(layers.area.pair(face), layers.inverseLoad.pair(face));
+    const borne = mul(stiffness, sub(layers.bearing.pair(face - 1), layers.bearing.pair(face)));
+    const drive = sub(layers.pull.pair(face), borne);
     const isSinking = f64x2.ge(drive, both(0));
-    const reach = mul(both(step), area);
-    const travel = mul(
-      reach,
-      v128.bitselect(layers.speed.pair(face - 1), layers.speed.pair(face), isSinking),
+
+    const ahead = sub(speed.pair(face - 1), speed.pair(face - 2));
+    const across = sub(speed.pair(face), speed.pair(face - 1));
+    const isSmooth = v128.and(isSinking, f64x2.gt(mul(ahead, across), both(0)));
+    const share = v128.and(div(ahead, add(ahead, across)), isSmooth);
+    const rest = v128.and(sub(both(1), share), isSmooth);
+    const allowed = v128.bitselect(
+      addProduct(speed.pair(face - 1), share, across),
+      speed.pair(face),
+      isSinking,
     );
+    // The slopes of that against the speeds of the two layers under the face and the one over it.
+    const ofDeep = f64x2.neg(mul(rest, rest));
+    const ofOver = v128.bitselect(mul(share, share), both(1), isSinking);
+    const ofUnder = sub(sub(both(1), ofDeep), ofOver);
+
+    const reach = mul(both(step), layers.area.pair(face));
     const push = mul(reach, drive);
-    const spring = mul(travel, stiffness);
-    layers.sweep.setPair(face, mul(travel, drive));
+    const spring = mul(mul(reach, allowed), stiffness);
+    layers.sweep.setPair(face, mul(push, allowed));
+    layers.byDeep.setPair(face, mul(mul(push, ofDeep), speedSlope.pair(face - 2)));
     layers.byUnder.setPair(
       face,
       sub(
-        v128.and(mul(push, layers.speedSlope.pair(face - 1)), isSinking),
+        mul(mul(push, ofUnder), speedSlope.pair(face - 1)),
         mul(spring, layers.bearingSlope.pair(face - 1)),
       ),
     );
     layers.byOver.setPair(
       face,
-      add(
-        v128.andnot(mul(push, layers.speedSlope.pair(face)), isSinking),
-        mul(spring, layers.bearingSlope.pair(face)),
-      ),
+      addProduct(mul(mul(push, ofOver), speedSlope.pair(face)), spring, layers.bearingSlope.pair(face)),
     );
   }
 }
 
-/** Newton's system for volume = start - what the faces sweep out of it. The top may rise by at most `headroom`. */
-export function lineariseLayers(layers: Layers, start: F64s, step: f64, headroom: f64): void {
+/** Sets `change` to Newton's for volume = start - what the faces sweep out of it. The top may rise by at most `headroom`. */
+export function solveLayers(layers: Layers, start: F64s, step: f64, headroom: f64): void {
   readLaws(layers);
   sweepFaces(layers, step);
-  if (layers.sweep[layers.count] < -headroom) {
-    layers.sweep[layers.count] = -headroom;
-    layers.byUnder[layers.count] = 0;
+  const count = layers.count;
+  const sweep = layers.sweep;
+  const byDeep = layers.byDeep;
+  const byUnder = layers.byUnder;
+  const byOver = layers.byOver;
+  if (sweep[count] < -headroom) {
+    sweep[count] = -headroom;
+    byUnder[count] = 0;
   }
-  for (let at = 0; at < layers.count; at += 2) {
-    const swept = sub(layers.sweep.pair(at + 1), layers.sweep.pair(at));
-    layers.change.setPair(at, sub(sub(start.pair(at), swept), layers.volume.pair(at)));
-    layers.lower.setPair(at, f64x2.neg(layers.byUnder.pair(at)));
-    layers.diagonal.setPair(at, add(both(1), sub(layers.byUnder.pair(at + 1), layers.byOver.pair(at))));
-    layers.upper.setPair(at, layers.byOver.pair(at + 1));
+  // Elimination in a band with two diagonals under the main one and one over it. A row becomes x + upper x' = change.
+  const upper = layers.upper;
+  const change = layers.change;
+  for (let at = 0; at < count; at++) {
+    const lower = byDeep[at + 1] - byUnder[at] + byDeep[at] * upper[at - 2];
+    const inverse = 1 / (1 + byUnder[at + 1] - byOver[at] - lower * upper[at - 1]);
+    const residual = start[at] - layers.volume[at] - (sweep[at + 1] - sweep[at]);
+    upper[at] = byOver[at + 1] * inverse;
+    change[at] = (residual + byDeep[at] * change[at - 2] - lower * change[at - 1]) * inverse;
   }
+  for (let at = count - 2; at >= 0; at--) change[at] -= upper[at] * change[at + 1];
 }
 
 /** Adds `change` to the volumes, but stops each just past the gel point, where its slope jumps. Returns its size. */
@@ -142,6 +161,18 @@ export function sharpestChange(layers: Layers, change: F64s): f64 {
     sharpest = f64x2.pmax(sharpest, div(f64x2.abs(change.pair(at)), room));
   }
   return maxLane(sharpest);
+}
+
+/** The most by which a layer is denser than the loosest under it, as a share. No true profile has that. */
+export function largestInversion(layers: Layers): f64 {
+  let largest: f64 = 1;
+  let loosest = Infinity;
+  for (let at = 0; at < layers.count; at++) {
+    const fraction = layers.solids[at] / layers.volume[at];
+    loosest = min(loosest, fraction);
+    if (fraction > largest * loosest) largest = fraction / loosest;
+  }
+  return largest - 1;
 }
 
 /** The furthest that any face is from where the volumes `expected` would put it. */

@@ -62,7 +62,7 @@ export function settlingSchema(measures: Measures) {
         .max(0.1)
         .optional()
         .describe(
-          "The error that is aimed at in the interface, as a share of the vessel's height: 5e-4 unless given.",
+          "The error that is aimed at in the interface, as a share of the vessel's height: 8e-4 unless given.",
         ),
     }).prefault({}),
     output: section({

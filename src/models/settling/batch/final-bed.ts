@@ -21,7 +21,7 @@ function stretchesOf({ material }: Column): Stretch[] {
   if (!material.stressCurve) return [{ ...packed, head: 0 }, packed];
   const { nodes, values } = material.stressCurve;
   const { weight } = material;
-  const stress = values.with(0, Math.max(0, material.stress([nodes[0]])[0]));
+  const stress = values.with(0, material.yieldStress);
   const yielding = Array.from(nodes.subarray(1), (to, at) => ({
     from: nodes[at],
     to,

@@ -7,15 +7,17 @@ import { StepController } from "../../../solvers/step-controller.js";
 import type { Column } from "./column.js";
 import { bedThreshold, type ColumnState, type SchemeHealth, type SchemePlan } from "./scheme.js";
 
-/** The thinnest layers, at the top, over the mean. The interface feels them most, and the bed is loosest there. */
+/** The thinnest layers over the mean. They are at the floor, where fronts start, and at the interface. */
 const THINNEST = 0.15;
 /** Newton's method ends on a change below this share of the vessel. What is left is then near rounding. */
 const CONVERGED = 1e-8;
 const MOST_ITERATIONS = 40;
 /** A step is of second order while no layer has changed by more than this share, and of first from twice that. */
-const SMOOTH = 0.1;
+const SMOOTH = 0.3;
 /** The inner faces may miss their expected places by this many times what the interface may. */
 const INNER_SLACK = 10;
+/** A step that is too long for a front overshoots behind it. It may add this much to such an inversion. */
+const OVERSHOOT = 5e-4;
 const NO_STRESS: Sampled = {
   origin: 1,
   first: 0,
@@ -29,13 +31,14 @@ class LayeredColumn {
   readonly #space = new Workspace();
   readonly #count: number;
   readonly #record: KernelRecord<"Layers">;
-  readonly #arrays: Record<"solids" | "volume" | "packed" | "lower" | "diagonal" | "upper" | "change", F64s>;
+  readonly #arrays: Record<"solids" | "volume" | "packed" | "change", F64s>;
   readonly #heights: F64s;
   /** The volumes before this step, their change in the last one, where a step starts from, and where it is expected to end. */
   readonly #history: Record<"before" | "last" | "start" | "expected", F64s>;
   #lastStep = Infinity;
   /** How much of the second-order formula the next step may use. */
   #order = 0;
+  #inversion = 0;
 
   constructor(
     private readonly column: Column,
@@ -45,8 +48,10 @@ class LayeredColumn {
     const { material, initial } = column;
     const count = (this.#count = cells + (cells % 2));
     const byLayer = (): F64s => space.f64(count + 1);
-    const above = (face: number): number =>
-      (1 - face / count) * (THINNEST + (1 - THINNEST) * (1 - face / count));
+    const above = (face: number): number => {
+      const left = 1 - face / count;
+      return left * (THINNEST + (1 - THINNEST) * left * (3 - 2 * left));
+    };
     const solids = Float64Array.from(
       { length: count },
       (_, at) => column.solids * (above(at) - above(at + 1)),
@@ -57,9 +62,7 @@ class LayeredColumn {
       solids: space.f64From(solids),
       volume: volumesAt(initial),
       packed: volumesAt(material.limit),
-      lower: byLayer(),
-      diagonal: byLayer(),
-      upper: byLayer(),
+
       change: byLayer(),
     };
     this.#record = space.record("Layers", {
@@ -79,8 +82,10 @@ class LayeredColumn {
       bearing: byLayer(),
       bearingSlope: byLayer(),
       sweep: byLayer(),
+      byDeep: byLayer(),
       byUnder: byLayer(),
       byOver: byLayer(),
+      upper: byLayer(),
     });
     this.#heights = byLayer();
     this.#history = { before: volumesAt(initial), last: byLayer(), start: byLayer(), expected: byLayer() };
@@ -106,7 +111,13 @@ class LayeredColumn {
     return Math.max(atTop, largestShift(this.#record, expected) / INNER_SLACK);
   }
 
+  /** What the last attempt added to the largest inversion of the profile. */
+  get overshoot(): number {
+    return this.#space.kernels.largestInversion(this.#record) - this.#inversion;
+  }
+
   accept(step: number): void {
+    this.#inversion += this.overshoot;
     const { combine, copy, sharpestChange } = this.#space.kernels;
     const { before, last } = this.#history;
     combine(this.#count, 1, this.#arrays.volume, -1, before, last);
@@ -133,16 +144,13 @@ class LayeredColumn {
   }
 
   #solve(step: number): boolean {
-    const { correctLayers, lineariseLayers, sum, tridiagonalFactor, tridiagonalSolve } = this.#space.kernels;
-    const { lower, diagonal, upper, change } = this.#arrays;
+    const { correctLayers, solveLayers, sum } = this.#space.kernels;
     const [count, { start }] = [this.#count, this.#history];
     const full = this.column.volumeBelow(this.column.height);
     const headroom = full - sum(count, start);
     for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
       if (this.column.pullSlope > 0) this.#place();
-      lineariseLayers(this.#record, start, step, headroom);
-      tridiagonalFactor(count, 1, lower, diagonal, upper);
-      tridiagonalSolve(count, 1, lower, diagonal, upper, change);
+      solveLayers(this.#record, start, step, headroom);
       this.iterations++;
       const size = correctLayers(this.#record);
       if (!(size > CONVERGED * full)) return !Number.isNaN(size);
@@ -162,7 +170,8 @@ export function* layers(
 ): Generator<ColumnState, SchemeHealth, void> {
   const end = stops[stops.length - 1];
   const layered = new LayeredColumn(column, cells);
-  const allowed = tolerance * column.volumeBelow(column.height);
+  // A front needs steps in proportion to the layers, and a step's miss goes with its square.
+  const allowed = tolerance * Math.sqrt(6 / cells) * column.volumeBelow(column.height);
   const first = Math.min(end, 0.1 * tolerance * column.crossingTime);
   const controller = new StepController(
     replay
@@ -185,7 +194,13 @@ export function* layers(
   while (!controller.done) {
     const next = controller.propose();
     const miss = layered.attempt(next.length);
-    if (!controller.judge(next, miss / allowed)) continue;
+    if (
+      !controller.judge(
+        next,
+        miss < Infinity ? Math.max(miss / allowed, layered.overshoot / OVERSHOOT) : miss,
+      )
+    )
+      continue;
     if (miss < Infinity) layered.accept(next.length);
     else force(next.length, next.from);
     steps++;

@@ -164,7 +164,7 @@ function findings(
       [
         "in the end",
         length(summary.finalBedHeight),
-        length(summary.finalBedHeight),
+        length(summary.finalCakeHeight),
         concentration(summary.finalFloorConcentration),
       ],
     ],

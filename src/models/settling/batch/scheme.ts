@@ -43,7 +43,11 @@ export interface SchemeHealth {
 /** Yields the state at time 0 and after every step. */
 export type BatchScheme = (column: Column, plan: SchemePlan) => Generator<ColumnState, SchemeHealth, void>;
 
-/** The concentration above which there is sediment. With no gel point, it is midway from the start to the packing limit. */
+/**
+ * The concentration above which there is sediment. With no gel point, it is midway from the start to the packing limit.
+ * A gel that bears a stress before it yields is not sediment until it does.
+ */
 export function bedThreshold({ material, initial }: Column): number {
-  return material.gelPoint ?? (initial + material.limit) / 2;
+  const { stressCurve, yieldStress } = material;
+  return stressCurve ? stressCurve.nodes[yieldStress > 0 ? 1 : 0] : (initial + material.limit) / 2;
 }

@@ -19,10 +19,10 @@ export interface ChosenScheme {
 
 const BATCH_SCHEMES: Partial<Record<SchemeName, (settings: SettlingSettings) => Omit<ChosenScheme, "name">>> =
   {
-    layers: () => ({ run: layers, trialCells: 40, mostCells: 8000 }),
+    layers: () => ({ run: layers, trialCells: 50, mostCells: 8000 }),
   };
 
-export const USUAL_TOLERANCE = 5e-4;
+export const USUAL_TOLERANCE = 8e-4;
 /** The error that a step may make, as a share of the height, times the number of cells: the two are refined together. */
 const STEP_ERROR = 0.04;
 
