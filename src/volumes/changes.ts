@@ -58,7 +58,7 @@ export class Watched {
 
   constructor(
     private readonly space: Workspace,
-    private readonly coefficient: Coefficient,
+    private readonly coefficient: Pick<Coefficient, "at">,
   ) {
     this.#kept = space.f64(coefficient.at(0).length);
     this.moveTo(0);
@@ -118,7 +118,7 @@ export class Watched {
 /** `written` holds the options that the coefficients came from. */
 export function timelineOf(
   space: Workspace,
-  coefficients: readonly Coefficient[],
+  coefficients: readonly Pick<Coefficient, "at" | "varies">[],
   written: unknown,
   end: number,
 ): Timeline {

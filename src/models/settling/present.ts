@@ -1,7 +1,8 @@
 import type { Presentation } from "../../core/presentation.js";
 import { presentBatch } from "./batch/present.js";
 import type { SettlingResult } from "./result.js";
+import { presentThickener } from "./thickener/present.js";
 
 export function presentSettling(result: SettlingResult): Presentation<never> {
-  return presentBatch(result);
+  return result.vessel === "thickener" ? presentThickener(result) : presentBatch(result);
 }

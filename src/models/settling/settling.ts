@@ -5,11 +5,15 @@ import { parseOptions } from "../../core/schema.js";
 import { BatchTest } from "./batch/batch.js";
 import { type SettlingOptions, settlingSchema, type SettlingSettings } from "./options.js";
 import type { SettlingResult, SettlingStep } from "./result.js";
+import { requireNoThickenerKeys, Tank } from "./thickener/tank.js";
+import { thickenerSteps } from "./thickener/thickener.js";
 
 type Steps = Generator<SettlingStep, SettlingResult, void>;
 
 /** A run with a number for every parameter. */
 function simulate(settings: SettlingSettings, control: RunControl): Steps {
+  if (settings.feed) return thickenerSteps(new Tank(settings, settings.feed), control);
+  requireNoThickenerKeys(settings);
   return new BatchTest(settings, control).steps();
 }
 

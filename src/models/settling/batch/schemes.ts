@@ -3,6 +3,7 @@ import { SiltflowError } from "../../../core/errors.js";
 import { interpolate } from "../../../core/interpolate.js";
 import { reportProgress, type RunControl } from "../../../core/progress.js";
 import type { SCHEMES, SettlingSettings } from "../options.js";
+import { godunovScheme } from "../thickener/batch-scheme.js";
 import type { Column } from "./column.js";
 import { layers } from "./layers.js";
 import type { BatchScheme, SchemePlan } from "./scheme.js";
@@ -19,6 +20,7 @@ export interface ChosenScheme {
 
 const BATCH_SCHEMES: Partial<Record<SchemeName, (settings: SettlingSettings) => Omit<ChosenScheme, "name">>> =
   {
+    godunov: () => ({ run: godunovScheme, trialCells: 100, mostCells: 4000 }),
     layers: () => ({ run: layers, trialCells: 40, mostCells: 8000 }),
   };
 
