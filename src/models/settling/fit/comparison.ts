@@ -1,6 +1,7 @@
 // A test beside the model, for the result.
 import { evenlySpaced, thinned } from "../../../core/interpolate.js";
-import { type Outcome, type Setup, squared, trendOf } from "./misfit.js";
+import { planWith } from "../batch/schemes.js";
+import { type Outcome, rootMeanSquare, type Setup, trendOf } from "./misfit.js";
 import type { ComparedTest } from "./result.js";
 import { rangeBehindInterface, simulateReadings } from "./simulate.js";
 
@@ -11,7 +12,7 @@ const distinct = (values: readonly number[]): number[] => [...new Set(values)].s
 /** Profiles are drawn along whichever of time and height has more readings. */
 function linesOf(
   { test, scheme, plan, width }: Setup,
-  { column, steps }: Outcome,
+  { column }: Outcome,
   lag: number,
 ): ComparedTest["lines"] {
   // Most happens early.
@@ -25,16 +26,11 @@ function linesOf(
       x.map((own) => ({ line, time: along === "time" ? own : at, height: along === "time" ? at : own })),
     )
     .sort((a, b) => a.time - b.time);
-  const { values } = simulateReadings(
-    column,
-    scheme.run,
-    { ...plan, replay: steps },
-    {
-      time: points.map(({ time }) => Math.max(0, time - lag)),
-      heights: test.isProfile ? points.map(({ height }) => height) : undefined,
-      width,
-    },
-  );
+  const { values } = simulateReadings(column, scheme.run, plan, {
+    time: points.map(({ time }) => Math.max(0, time - lag)),
+    heights: test.isProfile ? points.map(({ height }) => height) : undefined,
+    width,
+  });
   return places.map((at, line) => ({
     along,
     ...(test.isProfile && { at }),
@@ -49,7 +45,10 @@ function rangeOf(
   lag: number,
 ): number[] {
   if (!test.isProfile)
-    return rangeBehindInterface(column, scheme.run(column, { ...plan, stops: [test.end - lag] }));
+    return rangeBehindInterface(
+      column,
+      scheme.run(column, planWith(Math.min(plan.cells, 4 * scheme.trialCells), [test.end - lag])),
+    );
   // A reading in clear liquid, or partly so, says nothing of the laws at its own concentration.
   const thinnest = column.pullSlope > 0 ? 0.2 * column.initial : 0.98 * column.initial;
   return measured
@@ -71,7 +70,7 @@ export function compared(setup: Setup, outcome: Outcome, lag: number): ComparedT
     measured,
     simulated,
     residuals,
-    rms: Math.sqrt(squared(residuals) / residuals.length),
+    rms: rootMeanSquare(residuals),
     trend: trendOf(test, outcome),
     range: rangeOf(setup, outcome, lag),
     cells: plan.cells,

@@ -4,66 +4,23 @@ import { freeParameters, isFit, withValues } from "../../../core/fit.js";
 import { evenlySpaced } from "../../../core/interpolate.js";
 import type { RunControl } from "../../../core/progress.js";
 import { formatCount } from "../../../core/text.js";
-import { planWith, resolutionFor, schemeFor } from "../batch/schemes.js";
 import type { MarkedSettings, SettlingSettings } from "../options.js";
 import type { SettlingResult, SettlingStep } from "../result.js";
+import { bestFit } from "./best-fit.js";
 import { compared } from "./comparison.js";
-import { intervalsAt } from "./intervals.js";
-import { isContinuous, MeasuredTest } from "./measured-test.js";
-import { Misfit, type Setup } from "./misfit.js";
+import { MeasuredTest } from "./measured-test.js";
 import { Parameters } from "./parameters.js";
 import type { SettlingFit } from "./result.js";
-import { descend, type Point, roughSearch } from "./search.js";
-import { SENSOR_WIDTH } from "./simulate.js";
 import { extrapolationWarnings, fitWarnings } from "./warnings.js";
 
 type Steps = Generator<SettlingStep, SettlingResult, void>;
 
-/** The rough search spreads the interface over this share of the height, so that a sensor feels it from afar. */
-const ROUGH_WIDTH = 0.08;
 const LAW_POINTS = 200;
-
-function setupOf(test: MeasuredTest, all: SettlingSettings, control?: RunControl): Setup {
-  const [settings, column] = [test.settingsWith(all), test.columnWith(all)];
-  const scheme = schemeFor(column, settings);
-  if (control) {
-    const { plan } = resolutionFor(column, scheme, settings, [test.end], control);
-    return { test, scheme, plan, width: SENSOR_WIDTH };
-  }
-  const cells = Math.min(scheme.trialCells, settings.method.cells ?? Infinity);
-  return { test, scheme, plan: planWith(cells, [test.end], settings.time.step), width: ROUGH_WIDTH };
-}
-
-function bestFit(
-  parameters: Parameters,
-  tests: readonly MeasuredTest[],
-  control: RunControl,
-): { misfit: Misfit; best: Point & { hasSettled: boolean } } {
-  const misfitAt = (values: number[], isFine: boolean): Misfit => {
-    const settings = parameters.settingsWith(values);
-    const setups = tests.map((test) => setupOf(test, settings, isFine ? control : undefined));
-    return new Misfit(parameters, setups, control);
-  };
-  if (parameters.list.length === 0) {
-    const misfit = misfitAt([], true);
-    return { misfit, best: { values: [], outcomes: misfit.outcomesAt([]), hasSettled: true } };
-  }
-  const rough = roughSearch(misfitAt(parameters.starts, false), control);
-  const misfit = misfitAt(rough, true);
-  // An explicit scheme's steps are stable only for laws like those that they were chosen for.
-  const keepsSteps = misfit.setups.every(({ scheme }) => scheme.name === "layers");
-  const best = descend(
-    misfit,
-    rough,
-    { rounds: 6, enough: 0.25, keepsSteps },
-    { ...control, stage: "Fitting" },
-  );
-  return { misfit, best };
-}
+const USUAL_CONFIDENCE = 0.95;
 
 /** A batch run that does not say otherwise starts as the first test does, and ends with the last reading. */
 function settingsOfRun(fitted: SettlingSettings, tests: readonly MeasuredTest[]): SettlingSettings {
-  if (isContinuous(fitted)) return fitted;
+  if (fitted.feed) return fitted;
   const { initial = tests[0].settingsWith(fitted).initial, time, output } = fitted;
   const end = output.times?.length ? undefined : Math.max(...tests.map((test) => test.end));
   return { ...fitted, initial, time: { ...time, end: time.end ?? end } };
@@ -93,17 +50,19 @@ function* fitThenRun(
   // A fault in the run itself should not wait for the fit. The run takes no step until it is asked for one.
   simulate(settingsOfRun(start, tests), control);
 
-  const { misfit, best } = bestFit(parameters, tests, control);
+  const { confidence = USUAL_CONFIDENCE } = marked;
+  const best = bestFit(parameters, tests, confidence, control);
   const fitted = parameters.settingsWith(best.values);
-  const { confidence = 0.95, solids, liquid, velocity, stress } = fitted;
-  const comparisons = misfit.setups.map((setup, at) =>
+  const { solids, liquid, velocity, stress } = fitted;
+  const comparisons = best.setups.map((setup, at) =>
     compared(setup, best.outcomes[at], setup.test.lagWith(fitted)),
   );
   const ends = comparisons.flatMap(({ range }) => range);
   const { material, initial } = best.outcomes[0].column;
   const concentration = evenlySpaced(0, Math.min(material.limit, 1.3 * Math.max(...ends)), LAW_POINTS);
   const fit: SettlingFit = {
-    ...intervalsAt(misfit, best, confidence),
+    parameters: best.parameters,
+    correlation: best.correlation,
     confidence,
     tests: comparisons,
     range: [Math.min(...ends), Math.max(...ends)],
@@ -121,7 +80,7 @@ function* fitThenRun(
       ...(best.hasSettled
         ? []
         : ["The fit was still improving when it stopped. Start again from these values, or fit fewer."]),
-      ...fitWarnings(fit, misfit.setups, best.outcomes),
+      ...fitWarnings(fit, best.setups, best.outcomes),
       ...more,
     );
     return Object.assign(result, { fit });

@@ -23,7 +23,6 @@ export function intervalsAt(
   confidence: number,
 ): Pick<SettlingFit, "parameters" | "correlation"> {
   const { parameters, setups } = misfit;
-  if (parameters.list.length === 0) return { parameters: [], correlation: [] };
   const deviations = misfit.deviationsOf(best.outcomes);
   const rows = weighted(best.outcomes, deviations);
   const freedom = rows.length - parameters.list.length;

@@ -13,14 +13,10 @@ import { type Readings, readingsOf, type TestSettings } from "./readings.js";
 /** A reading may be outside the vessel by this share of its height, as one with an error near the top is. */
 const OVERSHOOT = 0.05;
 
-export function isContinuous(settings: object): boolean {
-  return "feed" in settings && settings.feed !== undefined;
-}
-
 /** The settings of a batch run that is this test. Those that describe a thickener do not carry over. */
-export function settingsOfTest(settings: SettlingSettings, index: number): SettlingSettings {
+function settingsOfTest(settings: SettlingSettings, index: number): SettlingSettings {
   const [own, key] = [settings.data?.[index] ?? {}, `data.${index}`];
-  const shared = isContinuous(settings) ? undefined : settings;
+  const shared = settings.feed ? undefined : settings;
   const [height, initial] = [own.vessel?.height ?? shared?.vessel.height, own.initial ?? shared?.initial];
   const hint = shared ? "Give it here, or once for all tests." : "A batch test is not made in the thickener.";
   if (height === undefined) throw missingKey(`${key}.vessel.height`, hint);

@@ -19,6 +19,8 @@ export interface Setup {
   plan: SchemePlan;
   /** See `Sampling`. */
   width: number;
+  /** For profiles, the rms change of the readings on half the cells. */
+  gridError?: number;
 }
 
 export interface Outcome {
@@ -31,12 +33,32 @@ export interface Outcome {
 
 export const squared = (values: readonly number[]): number => values.reduce((sum, own) => sum + own * own, 0);
 
+export const rootMeanSquare = (values: readonly number[]): number =>
+  Math.sqrt(squared(values) / values.length);
+
 export class Misfit {
+  /** By test, what the finer simulation adds to each reading. */
+  #corrections: number[][] = [];
+
+  /** With `finer`, it stands in for that: the difference between the two changes far more slowly than either. */
   constructor(
     readonly parameters: Parameters,
-    readonly setups: readonly Setup[],
+    readonly setups: Setup[],
     private readonly control: RunControl,
+    private readonly finer?: Misfit,
   ) {}
+
+  /** The outcomes at values that a descent starts from, where they are made to agree with the finer ones. */
+  anchoredAt(values: readonly number[]): Outcome[] {
+    const fine = this.finer?.outcomesAt(values);
+    this.#corrections = [];
+    const own = this.outcomesAt(values);
+    if (!fine) return own;
+    this.#corrections = fine.map(({ simulated }, at) =>
+      simulated.map((value, row) => value - own[at].simulated[row]),
+    );
+    return fine.map((outcome, at) => ({ ...outcome, steps: own[at].steps }));
+  }
 
   /** With `like`, on the steps of those outcomes. */
   outcomesAt(values: readonly number[], like?: readonly Outcome[]): Outcome[] {
@@ -49,7 +71,7 @@ export class Misfit {
         throw new SiltflowError("bad-value", "The velocity rises with the concentration.", {
           key: "velocity",
         });
-      const { values: simulated, steps } = simulateReadings(
+      const { values: plain, steps } = simulateReadings(
         column,
         scheme.run,
         { ...plan, replay: like?.[index].steps },
@@ -60,6 +82,7 @@ export class Misfit {
         },
         isLayered && !plan.step ? MOST_STEPS_A_CELL * Math.max(40, plan.cells) : undefined,
       );
+      const simulated = plain.map((own, row) => own + (this.#corrections[index]?.[row] ?? 0));
       const measured = test.measuredIn(column);
       return {
         column,

@@ -13,6 +13,7 @@ import {
 import { isMap } from "../../../core/schema.js";
 import { formatCount, formatNumber } from "../../../core/text.js";
 import { Densities } from "../../../solids/concentration.js";
+import { rootMeanSquare } from "./misfit.js";
 import { siUnitOf } from "./parameters.js";
 import type { ComparedTest, SettlingFit, SettlingParameter } from "./result.js";
 
@@ -83,7 +84,7 @@ class FitView {
       String(test.time.length),
       test.kind === "interface"
         ? `${inUnit(test.rms, "mm", 3)} mm`
-        : `${formatNumber(Math.hypot(...this.#shownResiduals(test)) / Math.sqrt(test.time.length), 3)} ${laws.unit}`.trim(),
+        : `${formatNumber(rootMeanSquare(this.#shownResiduals(test)), 3)} ${laws.unit}`.trim(),
       test.range.map((own) => formatNumber(this.#convert(own), 4)).join(" to "),
     ]);
     const numbers = parameters.slice(0, -1).map(({ key }, at) => (at === 0 ? `1 ${key}` : String(at + 1)));

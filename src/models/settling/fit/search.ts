@@ -4,7 +4,7 @@ import { SiltflowError } from "../../../core/errors.js";
 import type { RunControl } from "../../../core/progress.js";
 import { Random } from "../../../core/random.js";
 import { type FitControl, gaussNewton, type Objective } from "../../../solvers/gauss-newton.js";
-import { type Misfit, type Outcome, squared, trendOf, weighted } from "./misfit.js";
+import { type Misfit, type Outcome, rootMeanSquare, squared, trendOf, weighted } from "./misfit.js";
 
 /** Slopes are secants over this share of a parameter. A tangent would follow the ripple that each cell leaves as a front crosses it. */
 const SECANT = 2e-3;
@@ -13,6 +13,8 @@ const LEASH = 4;
 const MOST_ITERATIONS = 25;
 /** Other starts are drawn within this factor of the user's, so many for each parameter, and the best few are followed. */
 const [SCATTER, DRAWS, FOLLOWED] = [5, 12, 4];
+/** A trend in residuals below this share of the height, or of the start, may be the fault of so few cells. */
+const CLOSE = 1e-3;
 
 export interface Point {
   values: number[];
@@ -131,7 +133,7 @@ export function descend(
   { rounds, enough, keepsSteps }: { rounds: number; enough: number; keepsSteps: boolean },
   control: FitControl,
 ): Point & { hasSettled: boolean } {
-  let point: Point = { values: [...start], outcomes: misfit.outcomesAt(start) };
+  let point: Point = { values: [...start], outcomes: misfit.anchoredAt(start) };
   for (let round = 0; round < rounds; round++) {
     const deviations = misfit.deviationsOf(point.outcomes);
     const rows = weighted(point.outcomes, deviations);
@@ -141,8 +143,9 @@ export function descend(
     const isDone = ifSolvable(() => descent.minimise({ ...control, precision: Math.sqrt(enough) / 4 }));
     const gain = badness(misfit, point) - badness(misfit, descent.best);
     const values = misfit.parameters.inEffect(descent.best.values);
-    if (isDone && gain < enough * Math.max(1, variance)) return { ...descent.best, values, hasSettled: true };
-    point = { values, outcomes: ifSolvable(() => misfit.outcomesAt(values)) ?? descent.best.outcomes };
+    const isLast = isDone && gain < enough * Math.max(1, variance);
+    point = { values, outcomes: ifSolvable(() => misfit.anchoredAt(values)) ?? descent.best.outcomes };
+    if (isLast) return { ...point, hasSettled: true };
   }
   return { ...point, hasSettled: false };
 }
@@ -179,7 +182,11 @@ export function roughSearch(misfit: Misfit, control: RunControl): number[] {
   const from = (start: readonly number[], stage: string): Point =>
     descend(misfit, start, { rounds: 3, enough: 4, keepsSteps: false }, { ...control, stage });
   const isConvincing = ({ outcomes }: Point): boolean =>
-    setups.every(({ test }, at) => !hasTrend(trendOf(test, outcomes[at]), test.time.length, 1.5));
+    setups.every(({ test }, at) => {
+      const { column, residuals } = outcomes[at];
+      const isClose = rootMeanSquare(residuals) < CLOSE * (test.isProfile ? column.initial : column.height);
+      return isClose || !hasTrend(trendOf(test, outcomes[at]), test.time.length, 1.5);
+    });
   let best = from(parameters.starts, "Fitting roughly");
   if (isConvincing(best)) return best.values;
   let repeats = 0;

@@ -28,6 +28,9 @@ export function fitWarnings(
     const [{ column }, { deviation }] = [outcomes[at], setups[at].test];
     if (rms < (kind === "profiles" ? FINEST_CONCENTRATION * column.initial : FINEST_HEIGHT * column.height))
       return [];
+    const { gridError = 0 } = setups[at];
+    if (gridError > rms / 2)
+      return `Much of the misfit to ${name} is the grid's, which blurs fronts as they pass. Give more than ${tests[at].cells} as method.cells.`;
     const effect = parameters.length > 0 ? ", so the intervals are too narrow. Try other laws, or a lag" : "";
     if (time.length >= 8 && trend > 1.3 && hasTrend(trend, time.length, 3))
       return `The laws miss a trend in ${name}: the residuals are ${formatNumber(trend, 2)} times the scatter of its readings${effect}.`;
@@ -46,6 +49,14 @@ export function fitWarnings(
 
 /** The concentrations that a run's answers depend on, each with what reaches it. */
 function reachedBy(result: SettlingResult, settings: SettlingSettings): [what: string, fraction: number][] {
+  if (result.vessel === "thickener") {
+    const feeds = result.fields.loads.map(({ load }) => load.concentration);
+    const { underflowConcentration } = result.curve;
+    return [
+      ["The feed", feeds.reduce((least, own) => (own > 0 ? Math.min(least, own) : least), Infinity)],
+      ["The underflow", Math.max(result.summary.underflowConcentration, ...underflowConcentration)],
+    ];
+  }
   const { curve, snapshots, summary } = result;
   const column = new Column(settings);
   const states = snapshots.map((cells, at) => ({
@@ -70,7 +81,7 @@ export function extrapolationWarnings(
   const reached = reachedBy(result, settings);
   const outside = [
     reached.find(([, own]) => own < low / MARGIN),
-    reached.find(([, own]) => own > high * MARGIN),
+    reached.find(([, own]) => own > high * MARGIN && own < Infinity),
   ].filter((own) => own !== undefined);
   const covered =
     high > low * 1.001
