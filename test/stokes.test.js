@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { renderReport, stokes } from "siltflow";
+import { renderReport, stokes, stokesDarcy } from "siltflow";
 import { loadMesh } from "siltflow/node";
 import { describe, expect, test } from "vitest";
 import { expectNear, failureOf, largestDifference, needs } from "./support.js";
@@ -214,6 +214,27 @@ test("a stream drags the water in its bed along, as Brinkman's law has it", () =
     boundary: { xmin: { pressure: 0 }, xmax: { pressure: 0 }, ymax: { velocity: { x: 1 } } },
   });
   expectNear(1 / -summary.force.ymax[0] - 0.5, 0.5 * Math.sqrt(0.001), 0.02);
+});
+
+test("round and through a porous rod, Brinkman's flow is that of a stream beside its bed", () => {
+  const options = {
+    domain: {
+      polygon: rectangle(0, 0, 0.02, 0.01),
+      cellSize: 7e-4,
+      zones: [{ name: "bed", centre: [0.01, 0.005], radius: 0.003 }],
+    },
+    fluid: water,
+    boundary: { xmin: { pressure: 1e-3 }, xmax: { pressure: 0 } },
+    output: { probes: [[0.01, 0.005]] },
+  };
+  const one = stokes({
+    ...options,
+    domain: { ...options.domain, refine: 1 },
+    rock: { permeability: { bed: 1e-11 } },
+  });
+  const other = stokesDarcy({ ...options, rock: { permeability: 1e-11 } });
+  expectNear(one.summary.outflow.xmax, other.summary.outflow.xmax, 0.02);
+  expectNear(one.probes[0].velocity[0], other.probes[0].velocity[0], 0.02);
 });
 
 test("a tensor of permeability turns the flow in tight rock", () => {
