@@ -406,6 +406,14 @@ test("the penalty that a refusal asks for is accepted", () => {
 test.each([
   [{ fluid: { ...water, density: 1000 } }, /Reynolds number/],
   [{ boundary: {} }, /Nothing moves/],
+  [
+    {
+      domain: { disc: 1, cellSize: 0.3 },
+      boundary: { rmax: { slip: true } },
+      bodyForce: { x: { formula: "y" } },
+    },
+    /only the mesh's corners/,
+  ],
   [{ method: { variant: "nonsymmetric", penalty: 0.1 } }, /may jump widely/],
   [{ method: { scheme: "dfve-p1-p1" }, domain: { size: [1, 1e-3], cells: [4, 4] } }, /times as long/],
   [{ method: { scheme: "dfve-p1-p0", penalty: 50 }, rock: { permeability: 1e-15 } }, /drag outweighs/],

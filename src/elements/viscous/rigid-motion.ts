@@ -6,9 +6,11 @@ import type { BoundaryLayout, BoundingSide } from "./layout.js";
 
 /** A motion that the sides resist less than this, relative to their area, is free. Files round their coordinates. */
 const FREE = 1e-11;
+/** The corners of a smooth circle of 12 or more edges resist its turning less than this. */
+const ROUND = 0.05;
 
 /** The first of the translations and then the rotations that, with those before it, makes a motion that nothing holds. */
-function freeMotion(sides: BoundingSide[]): "slide" | "turn" | undefined {
+function freeMotion(sides: BoundingSide[], least = FREE): "slide" | "turn" | undefined {
   const { length: dimension } = sides[0].normal;
   const centre = centroid(sides.map(({ points }) => points[0]));
   const reach = sides.reduce(
@@ -34,7 +36,7 @@ function freeMotion(sides: BoundingSide[]): "slide" | "turn" | undefined {
     }
   }
   for (let pivot = 0; pivot < motions; pivot++) {
-    if (!(gram[pivot][pivot] > FREE * total)) return pivot < dimension ? "slide" : "turn";
+    if (!(gram[pivot][pivot] > least * total)) return pivot < dimension ? "slide" : "turn";
     for (let i = pivot + 1; i < motions; i++)
       for (let j = pivot + 1; j <= i; j++)
         gram[i][j] -= (gram[i][pivot] * gram[j][pivot]) / gram[pivot][pivot];
@@ -50,7 +52,14 @@ export function requireHeld(layout: BoundaryLayout, hasDrag: readonly boolean[])
   const byBasin = layout.basins.map((): BoundingSide[] => []);
   for (const side of layout.bounding) byBasin[side.basin].push(side);
   byBasin.forEach((sides, basin) => {
-    if (hasDrag[basin] || !freeMotion(sides)) return;
+    if (hasDrag[basin]) return;
+    if (!freeMotion(sides)) {
+      if (sides.every(({ patch }) => patch.holds === Holds.Normal) && freeMotion(sides, ROUND) === "turn")
+        layout.warnings.push(
+          `${layout.describeBasin(basin)} is round and its walls are smooth, so only the mesh's corners keep its fluid from turning as a whole.`,
+        );
+      return;
+    }
     for (const { patch } of sides) if (patch.type === "inflow") patch.holds |= Holds.Normal;
     const motion = freeMotion(sides);
     if (!motion) return;

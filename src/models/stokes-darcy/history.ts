@@ -1,6 +1,7 @@
 // What a run has seen so far, and its result.
 import { SiltflowError } from "../../core/errors.js";
 import { formatNumber } from "../../core/text.js";
+import { inertiaWarnings } from "../../elements/viscous/inertia.js";
 import { mapNames } from "../../mesh/mesh.js";
 import { type FlowReading, FlowMeter } from "./meter.js";
 import { extremesOf } from "./range.js";
@@ -15,8 +16,6 @@ import { readingIn } from "./sample.js";
 import type { Simulation } from "./simulation.js";
 import { cellHolding } from "./sources.js";
 
-/** Above this Reynolds number, the inertia that Stokes's equations leave out begins to show. */
-const CREEPING = 1;
 /** Cells' means that pass the data's range by this share of it are worth a warning. */
 const OVERSHOOT = 0.1;
 
@@ -134,8 +133,7 @@ export class History {
   *#warnings(): Generator<string> {
     const { flow, solute } = this.run;
     const [{ reynolds }, { lowest, highest }] = [this.#worst, this.#concentration];
-    if (reynolds > CREEPING)
-      yield `The stream's Reynolds number is ${formatNumber(reynolds, 3)}. Above about ${CREEPING}, the inertia that creeping flow leaves out matters wherever the fluid turns or changes speed.`;
+    yield* inertiaWarnings(reynolds);
     const { stream = 0, bed = 0 } = this.#flow?.speed ?? {};
     if (stream + bed === 0 && !solute && !this.run.flowChanges)
       yield "Nothing moves the fluid: give a side a velocity, an inflow or another pressure.";

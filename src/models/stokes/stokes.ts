@@ -3,8 +3,8 @@ import { SiltflowError } from "../../core/errors.js";
 import { siMeasures } from "../../core/measures.js";
 import type { RunControl } from "../../core/progress.js";
 import { parseOptions } from "../../core/schema.js";
-import { formatNumber } from "../../core/text.js";
 import { MeshGeometry } from "../../elements/geometry.js";
+import { inertiaWarnings } from "../../elements/viscous/inertia.js";
 import { ViscousFlow } from "../../elements/viscous/viscous-flow.js";
 import { meshOf } from "../../mesh/mesh-domain.js";
 import { locate } from "../../volumes/locate.js";
@@ -51,11 +51,7 @@ export function stokes(options: StokesOptions, control: RunControl = {}): Stokes
 
   const fields = fieldsOf(flow, medium.recentre());
   const summary = summaryOf(flow, medium, fields);
-  const warnings = [...mesh.warnings, ...flow.warnings];
-  if ((summary.reynolds ?? 0) > 1)
-    warnings.push(
-      `The Reynolds number is ${formatNumber(summary.reynolds ?? 0, 2)}. Above about 1, the inertia that creeping flow leaves out matters wherever the fluid turns or changes speed.`,
-    );
+  const warnings = [...mesh.warnings, ...flow.warnings, ...inertiaWarnings(summary.reynolds ?? 0)];
   if (summary.speed.max === 0)
     warnings.push("Nothing moves the fluid: give a side a velocity, an inflow or another pressure.");
   return {
