@@ -33,15 +33,23 @@ test("every example is listed with its model", () => {
   expect(examples.map(({ model }) => model)).toEqual(exampleFiles.map(modelOf));
 });
 
-test.each(exampleFiles)("the example %s can be copied out, and runs to the same result", (file) => {
-  const [folder, name] = [scratchFolder(), file.replace(".yaml", "")];
-  expect(siltflow(folder, "init", name).status).toBe(0);
-  expect(siltflow(folder, "run", name).stdout).toContain(`${name}-results/report.html`);
-  const saved = JSON.parse(readFileSync(join(folder, `${name}-results/result.json`), "utf8"));
-  expect(saved).toMatchObject({ siltflow: 1, model: modelOf(file) });
-  expect(saved.diagnostics.massBalance).toBeLessThan(1e-9);
-  expect(json(folder, "run", file)).toEqual(saved);
-  expect(json(folder, "run", `${name}-results/case.resolved.yaml`)).toEqual(saved);
+test.each(exampleFiles)(
+  "the example %s can be copied out and run, and its saved case gives the same result",
+  (file) => {
+    const [folder, name] = [scratchFolder(), file.replace(".yaml", "")];
+    expect(siltflow(folder, "init", name).status).toBe(0);
+    expect(siltflow(folder, "run", file).stdout).toContain(`${name}-results/report.html`);
+    const saved = JSON.parse(readFileSync(join(folder, `${name}-results/result.json`), "utf8"));
+    expect(saved).toMatchObject({ siltflow: 1, model: modelOf(file) });
+    expect(saved.diagnostics.massBalance).toBeLessThan(1e-9);
+    expect(json(folder, "run", `${name}-results/case.resolved.yaml`)).toEqual(saved);
+  },
+);
+
+test("an example with a file beside it runs by name as its copy does", () => {
+  const [folder, elsewhere] = [scratchFolder(), scratchFolder()];
+  siltflow(folder, "init", "shale-barriers");
+  expect(json(elsewhere, "run", "shale-barriers")).toEqual(json(folder, "run", "shale-barriers.yaml"));
 });
 
 test("upscale and inspect print SI as JSON, warn on standard error, and write nothing", () => {
