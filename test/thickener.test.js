@@ -183,6 +183,14 @@ describe("an overloaded tank is a result", () => {
     expect(warnings[0]).toMatch(/above the packing limit/);
   });
 
+  test("unlike one that only has its inlet at the weir", () => {
+    const { summary, warnings } = settling(tank({ feed: { level: 4 } }));
+    expect([summary.overloaded, warnings]).toEqual([
+      false,
+      [expect.stringMatching(/inlet.*reaches the weir/)],
+    ]);
+  });
+
   test("which one that copes is not, even if it starts full", () => {
     const { summary, warnings } = settling(tank({ initial: "4 kg/m3", time: { end: DAY } }));
     expect([summary.overloaded, warnings]).toEqual([false, []]);

@@ -3,8 +3,10 @@ import { siMeasures } from "../../core/measures.js";
 import { type RunControl, runToEnd } from "../../core/progress.js";
 import { parseOptions } from "../../core/schema.js";
 import { BatchTest } from "./batch/batch.js";
+import type { BatchResult } from "./batch/result.js";
 import { type SettlingOptions, settlingSchema, type SettlingSettings } from "./options.js";
 import type { SettlingResult, SettlingStep } from "./result.js";
+import type { ThickenerResult } from "./thickener/result.js";
 import { requireNoThickenerKeys, Tank } from "./thickener/tank.js";
 import { thickenerSteps } from "./thickener/thickener.js";
 
@@ -31,6 +33,9 @@ function simulate(settings: SettlingSettings, control: RunControl): Steps {
  * });
  * test.series.interfaceHeight[0]; // 0.9047 m
  */
+export function settling(options: SettlingOptions & { feed?: undefined }, control?: RunControl): BatchResult;
+export function settling(options: SettlingOptions & { feed: object }, control?: RunControl): ThickenerResult;
+export function settling(options: SettlingOptions, control?: RunControl): SettlingResult;
 export function settling(options: SettlingOptions, control: RunControl = {}): SettlingResult {
   return runToEnd(settlingSteps(options, control));
 }

@@ -3,7 +3,10 @@ import { inUnit } from "../../../core/presentation.js";
 import { formatNumber } from "../../../core/text.js";
 import { describeTime } from "./loading.js";
 import type { StatePoint, ThickenerSummary } from "./result.js";
+import type { Run } from "./run.js";
 import type { Tank } from "./tank.js";
+
+const NOTABLE_LOSS = 0.01;
 
 const describeArea = (area: number | null): string =>
   area === null ? "no area is enough" : `that needs ${formatNumber(area, 4)} m2`;
@@ -49,4 +52,12 @@ export function overloadOf(tank: Tank, summary: Omit<ThickenerSummary, "overload
     return undefined;
   const when = peak && failed.length > 0 ? ` by the load at ${describeTime(point.time)}` : "";
   return [`The tank is overloaded${when}.`, ...failed, outcome(tank, summary)].join(" ");
+}
+
+/** The warning for a tank that meets the criteria, and loses solids because its inlet reaches the weir. */
+export function shortCircuitOf({ feed, height }: Tank, { balance, count }: Run): string | undefined {
+  const lost = balance.overflow / balance.fed;
+  const isAtWeir = feed.level + (feed.dispersion?.reach ?? 0) > height * (1 - 1 / count);
+  if (!(isAtWeir && lost > NOTABLE_LOSS)) return undefined;
+  return `The inlet or its mixing reaches the weir, and the overflow takes ${formatNumber(100 * lost, 3)} % of the solids that are fed.`;
 }

@@ -12,8 +12,8 @@ const FIRST_CELLS = 50;
 /** A trial is trusted to foretell the error on this many times its cells. */
 const FORESIGHT = 4;
 const [MOST_STEADY_CELLS, MOST_CELLS] = [25_600, 6400];
-/** Cells times iterations, which is some ten seconds of work. */
-const MOST_WORK = 3e8;
+/** Cells times iterations: some hundredths of a second, and some ten seconds. */
+const [SLIGHT_WORK, MOST_WORK] = [1e6, 3e8];
 const COMPARED_TIMES = 200;
 
 export const toleranceOf = ({ settings, end }: Tank): number =>
@@ -45,12 +45,12 @@ export function shareOf(errors: ThickenerState, tank: Tank, { peaks }: Run): num
   );
 }
 
-/** The cells to run on, and a finished run on fewer. `onRun` hears of each trial as it starts. */
+/** The cells to run on, a finished run on fewer, and the steady state on them if it has been found. `onRun` hears of each trial as it starts. */
 export function chooseCells(
   tank: Tank,
   control: RunControl,
   onRun: (run: Run) => void,
-): { count: number; trial?: Run } {
+): { count: number; trial?: Run; steady?: Run } {
   const { cells } = tank.settings.method;
   if (tank.isLayered) return { count: cells ?? LAYERS };
   const tryWith = (count: number): Run => {
@@ -59,17 +59,21 @@ export function chooseCells(
     runToEnd(run.steps("Choosing the resolution"));
     return run;
   };
+  const excessOf = (coarse: Run, fine: Run): number =>
+    shareOf(errorsOf(coarse, fine), tank, fine) / toleranceOf(tank);
   if (cells) return { count: cells, trial: tryWith(Math.ceil(cells / 2)) };
-  for (let coarse = tryWith(FIRST_CELLS); ;) {
-    const trial = tryWith(2 * coarse.count);
-    const { count } = trial;
-    const affordable = count * Math.sqrt(MOST_WORK / (count * trial.stepper.iterations));
-    const most = tank.end ? Math.min(MOST_CELLS, affordable) : MOST_STEADY_CELLS;
-    const needed = Math.min(
-      most,
-      (count * shareOf(errorsOf(coarse, trial), tank, trial)) / toleranceOf(tank),
-    );
-    if (needed <= FORESIGHT * count) return { count: count * Math.max(2, Math.ceil(needed / count)), trial };
-    coarse = trial;
+  for (let [coarse, trial] = [FIRST_CELLS, 2 * FIRST_CELLS].map(tryWith); ;) {
+    const work = trial.count * trial.stepper.iterations;
+    const affordable = Math.min(MOST_CELLS, trial.count * Math.sqrt(MOST_WORK / work));
+    const most = (tank.end ? affordable : MOST_STEADY_CELLS) / trial.count;
+    const needed = Math.min(most, excessOf(coarse, trial));
+    const factor = needed > FORESIGHT ? 2 : Math.max(2, Math.ceil(needed));
+    const count = factor * trial.count;
+    // The steps of the last run are handed out as they are taken, so it cannot be checked first unless it is cheap.
+    if (needed <= FORESIGHT && tank.end && work * factor ** 2 > SLIGHT_WORK) return { count, trial };
+    const fine = tryWith(count);
+    if (factor >= most || excessOf(trial, fine) <= 1)
+      return { count, trial, steady: tank.end ? undefined : fine };
+    [coarse, trial] = [trial, fine];
   }
 }

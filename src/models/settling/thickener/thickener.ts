@@ -4,7 +4,7 @@ import type { RunControl } from "../../../core/progress.js";
 import { formatCount, formatNumber } from "../../../core/text.js";
 import { profileOf, seriesOf } from "./history.js";
 import { describeTime } from "./loading.js";
-import { overloadOf } from "./overload.js";
+import { overloadOf, shortCircuitOf } from "./overload.js";
 import { chooseCells, errorsOf, shareOf, toleranceOf } from "./resolution.js";
 import type { StatePoint, ThickenerFields, ThickenerResult, ThickenerStep } from "./result.js";
 import { Run } from "./run.js";
@@ -68,7 +68,7 @@ function resultOf(tank: Tank, run: Run, trial?: Run): ThickenerResult {
       gridErrors,
     },
     warnings: [
-      overload,
+      overload ?? shortCircuitOf(tank, run),
       !end &&
         loading.varies &&
         "The load varies, and this is the steady state of the first. Give time.end to follow it.",
@@ -89,7 +89,8 @@ export function* thickenerSteps(
 ): Generator<ThickenerStep, ThickenerResult, void> {
   let latest: Run | undefined;
   try {
-    const { count, trial } = chooseCells(tank, control, (run) => (latest = run));
+    const { count, trial, steady } = chooseCells(tank, control, (run) => (latest = run));
+    if (steady) return resultOf(tank, steady, trial);
     latest = new Run(tank, count, control);
     yield* latest.steps("Stepping in time");
     return resultOf(tank, latest, trial);

@@ -56,12 +56,12 @@ export function courseOf<Value>(
 ): Course {
   if (typeof given === "function") return { at: given as Course["at"], rows: [], isFree: true };
   if (isMap(given) && "values" in given) {
-    const { time, height, values, interpolation = usual } = given as Table<Value>;
+    const { time, height, values, interpolation = usual } = given as unknown as Table<Value>;
     return tableCourse(time ?? height ?? [], values.map(conversion.value), interpolation);
   }
   if (!(isMap(given) && "formula" in given))
     return tableCourse([0], [conversion.value(given as Value)], usual);
-  const { formula, unit } = given as FieldFormula;
+  const { formula, unit } = given as unknown as FieldFormula;
   const toSI = locating({ key: "unit" }, () => conversion.fromUnit(unit));
   const expression = locating({ key: "formula" }, () => parseFormula(formula, [variable]));
   const [evaluate, out] = [compileFormula(space, expression, () => undefined), space.f64(1)];
