@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { renderReport, stokes } from "siltflow";
+import { renderReport, stokes, stokesDarcy } from "siltflow";
 import { loadMesh } from "siltflow/node";
 import { describe, expect, test } from "vitest";
 import { expectNear, failureOf, largestDifference, needs } from "./support.js";
@@ -216,6 +216,27 @@ test("a stream drags the water in its bed along, as Brinkman's law has it", () =
   expectNear(1 / -summary.force.ymax[0] - 0.5, 0.5 * Math.sqrt(0.001), 0.02);
 });
 
+test("round and through a porous rod, Brinkman's flow is that of a stream beside its bed", () => {
+  const options = {
+    domain: {
+      polygon: rectangle(0, 0, 0.02, 0.01),
+      cellSize: 7e-4,
+      zones: [{ name: "bed", centre: [0.01, 0.005], radius: 0.003 }],
+    },
+    fluid: water,
+    boundary: { xmin: { pressure: 1e-3 }, xmax: { pressure: 0 } },
+    output: { probes: [[0.01, 0.005]] },
+  };
+  const one = stokes({
+    ...options,
+    domain: { ...options.domain, refine: 1 },
+    rock: { permeability: { bed: 1e-11 } },
+  });
+  const other = stokesDarcy({ ...options, rock: { permeability: 1e-11 } });
+  expectNear(one.summary.outflow.xmax, other.summary.outflow.xmax, 0.02);
+  expectNear(one.probes[0].velocity[0], other.probes[0].velocity[0], 0.02);
+});
+
 test("a tensor of permeability turns the flow in tight rock", () => {
   const driven = { pressure: { formula: "1e5 * (1 - x)" }, slip: true };
   const { probes } = stokes({
@@ -385,6 +406,14 @@ test("the penalty that a refusal asks for is accepted", () => {
 test.each([
   [{ fluid: { ...water, density: 1000 } }, /Reynolds number/],
   [{ boundary: {} }, /Nothing moves/],
+  [
+    {
+      domain: { disc: 1, cellSize: 0.3 },
+      boundary: { rmax: { slip: true } },
+      bodyForce: { x: { formula: "y" } },
+    },
+    /only the mesh's corners/,
+  ],
   [{ method: { variant: "nonsymmetric", penalty: 0.1 } }, /may jump widely/],
   [{ method: { scheme: "dfve-p1-p1" }, domain: { size: [1, 1e-3], cells: [4, 4] } }, /times as long/],
   [{ method: { scheme: "dfve-p1-p0", penalty: 50 }, rock: { permeability: 1e-15 } }, /drag outweighs/],
