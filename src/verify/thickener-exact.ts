@@ -1,6 +1,6 @@
 // The continuous thickener against the benchmark's settler, solids-flux theory and the quadrature of its steady bed.
 import { evenlySpaced, interpolate } from "../core/interpolate.js";
-import { indexOfLargest, mean } from "../core/statistics.js";
+import { mean } from "../core/statistics.js";
 import type { SettlingOptions } from "../models/settling/options.js";
 import { settling } from "../models/settling/settling.js";
 import type { ThickenerResult } from "../models/settling/thickener/result.js";
@@ -159,24 +159,26 @@ function risingBlanket(): Measurement[] {
   ];
 }
 
-/** Oleinik's solution over the floor of a column: at a height z, φ makes f(φ) + φ z / t least. */
+/** Oleinik's solution over the floor of a column: the solids under a height z are the least of t f(φ) + φ z. */
 function humpedFlux(full: boolean): Measurement[] {
   const [start, limit, time] = [0.1, 0.6, 8000];
   const speed = (phi: number): number => 1e-4 * (1 - phi / limit) ** 2 * (1 + 0.8 * Math.cos(30 * phi));
   const fractions = evenlySpaced(start, limit, 1001);
   const fluxes = fractions.map((phi) => phi * speed(phi));
+  const solidsUnder = (z: number): number =>
+    Math.min(...fractions.map((phi, at) => time * fluxes[at] + phi * z));
   const sizes = full ? [100, 400, 1600] : [100, 400];
   const errors = sizes.map((cells) => {
-    const [{ height, concentration }] = settling({
+    const [{ concentration }] = settling({
       vessel: { height: 1 },
       initial: start,
       velocity: { law: "formula", formula: speed, maxFraction: limit },
       method: { cells },
       output: { times: [time] },
     }).profiles;
-    const exact = (z: number): number =>
-      fractions[indexOfLargest(fractions.map((phi, at) => -fluxes[at] - (phi * z) / time))];
-    return mean(height.slice(0, cells / 2).map((z, cell) => Math.abs(concentration[cell] - exact(z))));
+    const exact = (cell: number): number =>
+      (solidsUnder((cell + 1) / cells) - solidsUnder(cell / cells)) * cells;
+    return mean(concentration.slice(0, cells / 2).map((own, cell) => Math.abs(own - exact(cell))));
   });
   return [
     atMost("analytic", "flux with three humps: mean error on 400 cells", errors[1], 2e-3),
