@@ -2,6 +2,11 @@ import type { BatchResult, BatchStep } from "./batch/result.js";
 import type { SettlingFit } from "./fit/result.js";
 import type { ThickenerResult, ThickenerStep } from "./thickener/result.js";
 
-/** Its `vessel` says which kind it is. It has a `fit` if the case has `data`. */
-export type SettlingResult = (BatchResult | ThickenerResult) & { fit?: SettlingFit };
+export interface Fitted {
+  /** There if the case has `data`. */
+  fit?: SettlingFit;
+}
+
+/** Its `vessel` says which kind it is. */
+export type SettlingResult = (BatchResult | ThickenerResult) & Fitted;
 export type SettlingStep = BatchStep | ThickenerStep;
