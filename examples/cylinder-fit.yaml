@@ -23,3 +23,6 @@ stress:
 # A CSV as a spreadsheet saves it. Further tests may each have their own `initial`, `vessel`, `centrifuge` and `lag`.
 data:
   - file: cylinder-fit.csv
+
+# The interface is simulated to this share of the height, which is finer than a ruler is read.
+method: { tolerance: 0.002 }

@@ -164,22 +164,24 @@ describe("profiles", () => {
     ["z [cm]", ...times.map((own) => `${own} min`)],
     ...heights.map((height, i) => [height, ...readings[i]]),
   ]);
-  const column = { ...COLUMN, initial: 0.3, method: { cells: 100 } };
+  const column = { ...COLUMN, initial: 0.3 };
 
-  test("give the parameters", () => {
+  test("give the parameters, on cells that are chosen to resolve them", () => {
     const { fit } = settling({
       ...column,
+      method: {},
       velocity: { ...LAW, terminal: { fit: 4e-3 }, exponent: { fit: 2.5 } },
       data: { text: long },
     });
     expectRecovered(fit, { "velocity.terminal": TERMINAL, "velocity.exponent": EXPONENT }, 0.2);
+    expect(fit.tests[0].rms).toBeLessThan(0.003);
   });
 
   test("read alike in long form and with a column for each height or time", () => {
     const result = settling({ ...column, data: [long, byHeight, byTime].map((text) => ({ text })) });
     const [first, ...others] = result.fit.tests;
     for (const other of others) expect(other).toEqual({ ...first, name: other.name });
-    expect(first.rms).toBeLessThan(0.003);
+    expect(first.measured).toEqual(times.flatMap((_, j) => readings.map((own) => Number(own[j]))));
     expect(result.fit.parameters).toEqual([]);
     expect(renderReport(result)).toContain("Concentration in test 3: data and model");
   });
@@ -219,6 +221,11 @@ data: lab/<b>.csv`;
     const result = run(TABLE);
     expectNear(result.fit.parameters[0].value, TERMINAL, 2e-3);
     expect(renderReport(result)).not.toContain("<b>.csv");
+  });
+
+  test("does not take a note of the start for a profile", () => {
+    const { tests } = run("t/s,h/mm,phi\n0,400,0.12\n60,380,\n120,360,").fit;
+    expect(tests).toMatchObject([{ kind: "interface", measured: [0.4, 0.38, 0.36] }]);
   });
 
   test.each([

@@ -317,7 +317,9 @@ export class Table<Role extends string> {
     const { kind, unit: usual } = this.wanted[role];
     const [setting, given] = [`units.${role}`, this.options.units?.[role]];
     const choices =
-      kind === "concentration" ? "one such as g/l, wt%, vol% or v/v" : `one such as ${kind.usual}`;
+      kind === "concentration"
+        ? "one such as g/l, wt%, vol% or v/v"
+        : `one such as ${kind === kinds.volume ? "ml" : kind.usual}`;
     const attempt = (unit: string, refuse: (error: SiltflowError) => SiltflowError): Conversion => {
       try {
         return conversionOf(unit, kind);

@@ -120,13 +120,18 @@ function columnsOf(table: Table<Role>, test: TestSettings, key: string): Columns
     "height";
   const isInterface = (): boolean =>
     !test[level] && /interface|mud ?line|blanket/i.test(table.headings[table.placeOf(level)] ?? "");
-  const isProfile = test.kind ? test.kind === "profiles" : table.has("concentration") && !isInterface();
+  // One concentration, given once or in every row, is a note of the start.
+  const varies = (): boolean =>
+    new Set(table.column("concentration").values.filter(Number.isFinite)).size > 1;
+  const isProfile = test.kind
+    ? test.kind === "profiles"
+    : table.has("concentration") && !isInterface() && varies();
   const roles: Role[] = isProfile ? ["time", level, "concentration"] : ["time", level];
   const inFile = roles.filter((role) => !test[role]);
   if (inFile.length === 0)
     throw new SiltflowError("bad-value", "Give the readings in a table or in lists, not both.", { key });
   const columns: Columns = table.complete(inFile);
-  // A curve with a column of its start, or of its mean, has a new height at each time.
+  // A curve with a column of its mean concentration has a new height at each time.
   const [times, levels] = [columns.time, columns[level]].map((own) => new Set(own?.values).size);
   const rows = columns.concentration?.values.length ?? 0;
   if (isProfile && !test.kind && levels > 2 && times > rows / 2 && levels > times / 2)
