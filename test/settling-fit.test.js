@@ -114,6 +114,28 @@ test("the interval of a straight fall is that of a regression through the origin
   expect(warnings).toEqual([expect.stringMatching(/This run reaches 0.40.* outside the range .*only 0.12/)]);
 });
 
+test("tests that disagree are averaged by their weights, or by their deviations, which then set the error", () => {
+  const time = [100, 200, 300];
+  const falling = (factor) => ({ time, height: time.map((own) => 0.4 - factor * velocity(0.12) * own) });
+  const fitted = (one, other) =>
+    settling({
+      ...COLUMN,
+      velocity: { ...LAW, terminal: { fit: 2e-3 } },
+      data: [
+        { ...falling(1), ...one },
+        { ...falling(1.05), ...other },
+      ],
+    }).fit.parameters[0];
+  expectNear(fitted({ weight: 4 }, {}).value, 1.01 * TERMINAL, 1e-4);
+  const { value, standardError } = fitted({ deviation: "4 mm" }, { deviation: "8 mm" });
+  expectNear(value, 1.01 * TERMINAL, 1e-4);
+  expectNear(
+    standardError,
+    TERMINAL / velocity(0.12) / Math.hypot(...time) / Math.hypot(1 / 0.004, 1 / 0.008),
+    1e-3,
+  );
+});
+
 test("a straight fall cannot give two parameters, and a bound is named", () => {
   const data = curve({ end: 400, noise: 1e-3 });
   const fitted = (marks) => settling({ ...COLUMN, velocity: { ...LAW, ...marks }, data }).warnings[0];
@@ -246,7 +268,7 @@ data: lab/<b>.csv`;
       /data.0.initial: 0.7 is above the packing limit/,
     ],
     [TABLE, { data: "{ file: lab/<b>.csv, from: 1 h }" }, /data.0: This test has no reading to use/],
-    [TABLE, { data: "{ file: lab/<b>.csv, deviation: 2 }" }, /data.0.deviation: /],
+    [TABLE, { data: "{ file: lab/<b>.csv, deviation: 0.1 }" }, /data.0.deviation: 0.1 has no unit/],
     [TABLE, { data: "{ file: lab/<b>.csv, wieght: 2 }" }, /data.0.wieght: .*Did you mean "weight"/],
   ])("refuses %j with %j", (table, set, message) => {
     expect(failureOf(() => run(table, set)).message).toMatch(message);

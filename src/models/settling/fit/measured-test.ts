@@ -1,8 +1,8 @@
 // One measured batch test: its conditions, and its readings checked against them.
 import { SiltflowError, within } from "../../../core/errors.js";
 import { siMeasures } from "../../../core/measures.js";
-import { kinds } from "../../../core/quantities.js";
-import { missingKey, parseOptions } from "../../../core/schema.js";
+import { kinds, missingUnit } from "../../../core/quantities.js";
+import { isMap, missingKey, parseOptions } from "../../../core/schema.js";
 import { formatNumber } from "../../../core/text.js";
 import { nameOf } from "../../../formats/files.js";
 import { type Concentration, parseConcentration } from "../../../solids/concentration.js";
@@ -148,10 +148,9 @@ export class MeasuredTest {
       throw new SiltflowError("bad-value", "This must be positive.");
     }
     const isVolume = this.#readings.levelIs === "volume";
-    const size = parseOptions(
-      siMeasures.quantity(isVolume ? kinds.volume : kinds.length, "positive"),
-      deviation,
-    );
+    const kind = isVolume ? kinds.volume : kinds.length;
+    if (isMap(deviation)) throw missingUnit(deviation.value, kind);
+    const size = parseOptions(siMeasures.quantity(kind, "positive"), deviation);
     const length = isVolume ? (size / this.#filled) * column.height : size;
     if (length < column.height) return length;
     throw new SiltflowError("bad-value", "This is larger than the vessel.", {

@@ -78,6 +78,12 @@ function testSchema(measures: Measures) {
       { type: ["number", "string", "object"], title: "length or concentration" },
       // Which of the two it must be is known once the file has been read.
       (given) => {
+        // Where a length needs its unit, a bare number can only be a volume fraction.
+        if (
+          typeof given === "number" &&
+          !measures.quantity(kinds.length).safeParse(given, { jitless: true }).success
+        )
+          return { value: given };
         if (typeof given === "string" || typeof given === "number" || isMap(given)) return given;
         throw new SiltflowError("bad-value", "This must be one length or concentration.");
       },
