@@ -50,6 +50,7 @@ export type { BatchResult, BatchStep, SettlingProfile } from "./models/settling/
 export type { SettlingOptions } from "./models/settling/options.js";
 export type { SettlingResult, SettlingStep } from "./models/settling/result.js";
 export { settling, settlingSteps } from "./models/settling/settling.js";
+export type { StatePoint, ThickenerResult, ThickenerStep } from "./models/settling/thickener/result.js";
 export type { StokesOptions } from "./models/stokes/options.js";
 export type { StokesFields, StokesResult } from "./models/stokes/result.js";
 export { stokes } from "./models/stokes/stokes.js";

@@ -10,6 +10,7 @@ import { renderPage } from "../report/page.js";
 import { caseSchema } from "./case-schema.js";
 import { withDeck } from "./deck-domain.js";
 import { CaseDocument } from "./document.js";
+import { withFeedFile } from "./feed-file.js";
 import { withFloodDeck } from "./flood-deck.js";
 import { withMesh } from "./mesh-domain.js";
 import { modelNamed, type ModelResult, present } from "./models.js";
@@ -65,7 +66,8 @@ function solve(
   const { siltflow, model: name, title, units: _units, $schema: _schema, ...settings } = checked;
   const deck = withDeck(withMesh(settings, model.takesMesh === true, source.file, files), source.file, files);
   const scans = withScans(deck.options, source.file, files);
-  const flood = withFloodDeck(scans.options, source.file, files);
+  const feed = withFeedFile(scans.options, source.file, files);
+  const flood = withFloodDeck(feed.options, source.file, files);
 
   const resolvedText = (result: ModelResult, relocate: (path: string) => string): string => {
     const resolved = CaseDocument.of({ siltflow, model: name, title, units: "si", ...settings });
@@ -76,7 +78,7 @@ function solve(
     return toYaml(resolved.data);
   };
   const runOf = (result: ModelResult): CaseRun => {
-    result.warnings.unshift(...deck.warnings, ...scans.warnings, ...flood.warnings);
+    result.warnings.unshift(...deck.warnings, ...scans.warnings, ...feed.warnings, ...flood.warnings);
     return {
       result,
       title: title === undefined ? flood.title : String(title),

@@ -20,6 +20,7 @@ import { pressureDependentDarcy } from "./pressure-dependent-darcy.js";
 import { quadraticFve } from "./quadratic-fve.js";
 import { settlingExact } from "./settling-exact.js";
 import { stokesExact } from "./stokes-exact.js";
+import { thickenerExact } from "./thickener-exact.js";
 import { upwindFve } from "./upwind-fve.js";
 
 export type { Basis, Check } from "./check.js";
@@ -40,6 +41,7 @@ const SUITES: Record<string, Suite> = {
   "brinkman-two-phase": brinkmanTwoPhase,
   "hdg-stokes-darcy": hdgStokesDarcy,
   "settling-exact": settlingExact,
+  "thickener-exact": thickenerExact,
   "lamm-characteristic": lammCharacteristic,
   "lamm-inverse": lammInverse,
 };

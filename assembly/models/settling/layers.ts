@@ -198,6 +198,14 @@ export function placeLayers(layers: Layers, narrowing: f64, pull: f64, pullSlope
   }
 }
 
+/** What is smooth across the top of the bed: the stress if the gel bears any there, and otherwise the concentration. */
+@inline
+function levelOf(layers: Layers, threshold: f64, fraction: f64): f64 {
+  return layers.stress.rowAt(threshold).at(threshold) > 0
+    ? layers.stress.rowAt(fraction).at(fraction)
+    : fraction;
+}
+
 /** The volume under the level where the concentration first falls below `threshold`, between the layers' centres. */
 export function volumeOfBed(layers: Layers, threshold: f64): f64 {
   const volume = layers.volume;
@@ -205,8 +213,9 @@ export function volumeOfBed(layers: Layers, threshold: f64): f64 {
   for (let at = 0; at < layers.count; at++) {
     if (layers.solids[at] < threshold * volume[at]) {
       if (at == 0) return 0;
-      const under = layers.solids[at - 1] / volume[at - 1];
-      const share = (under - threshold) / (under - layers.solids[at] / volume[at]);
+      const under = levelOf(layers, threshold, layers.solids[at - 1] / volume[at - 1]);
+      const over = levelOf(layers, threshold, layers.solids[at] / volume[at]);
+      const share = (under - levelOf(layers, threshold, threshold)) / (under - over);
       return below + (share * (volume[at - 1] + volume[at]) - volume[at - 1]) / 2;
     }
     below += volume[at];

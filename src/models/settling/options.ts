@@ -62,7 +62,7 @@ export function settlingSchema(measures: Measures) {
         .max(0.1)
         .optional()
         .describe(
-          "The error that is aimed at in the interface, as a share of the vessel's height: 8e-4 unless given.",
+          "The error that is aimed at in the heights, as a share of the vessel's height. Unless given 8e-4, or for a thickener 5e-4 if steady and 5e-3 in time.",
         ),
     }).prefault({}),
     output: section({
