@@ -6,6 +6,7 @@ import { section } from "../../core/schema.js";
 import { units } from "../../core/units.js";
 import { fittableConcentration } from "../../solids/concentration.js";
 import { materialKeys } from "../../solids/options.js";
+import { massPressureKeys } from "./consolidation/options.js";
 import { fitKeys } from "./fit/options.js";
 import { thickenerKeys, thickenerVesselKeys } from "./thickener/options.js";
 
@@ -64,6 +65,7 @@ export function settlingSchema(measures: Measures) {
         .describe(
           "The error that is aimed at in the interface, as a share of the vessel's height: 5e-4 unless given.",
         ),
+      ...massPressureKeys(),
     }).prefault({}),
     output: section({
       times: measures.list(kinds.time).optional().describe("Those of `series` and `profiles`."),

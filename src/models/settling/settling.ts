@@ -3,6 +3,7 @@ import { siMeasures } from "../../core/measures.js";
 import { type RunControl, runToEnd } from "../../core/progress.js";
 import { parseOptions } from "../../core/schema.js";
 import { BatchTest } from "./batch/batch.js";
+import { refuseMassPressureKeys } from "./consolidation/options.js";
 import { type SettlingOptions, settlingSchema, type SettlingSettings } from "./options.js";
 import type { SettlingResult, SettlingStep } from "./result.js";
 
@@ -34,5 +35,6 @@ export function settling(options: SettlingOptions, control: RunControl = {}): Se
 /** The same as an iterator, which yields after every step and returns the result at the end. */
 export function settlingSteps(options: SettlingOptions, control: RunControl = {}): Steps {
   const marked = parseOptions(settlingSchema(siMeasures), options);
+  refuseMassPressureKeys(marked.method);
   return simulate(withValues(marked), control);
 }

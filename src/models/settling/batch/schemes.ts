@@ -2,6 +2,8 @@
 import { SiltflowError } from "../../../core/errors.js";
 import { interpolate } from "../../../core/interpolate.js";
 import { reportProgress, type RunControl } from "../../../core/progress.js";
+import { compressionZone } from "../consolidation/compression-zone.js";
+import { massPressure } from "../consolidation/mass-pressure.js";
 import type { SCHEMES, SettlingSettings } from "../options.js";
 import type { Column } from "./column.js";
 import { layers } from "./layers.js";
@@ -20,6 +22,8 @@ export interface ChosenScheme {
 const BATCH_SCHEMES: Partial<Record<SchemeName, (settings: SettlingSettings) => Omit<ChosenScheme, "name">>> =
   {
     layers: () => ({ run: layers, trialCells: 40, mostCells: 8000 }),
+    "mass-pressure": ({ method }) => massPressure(method),
+    "compression-zone": () => ({ run: compressionZone, trialCells: 10, mostCells: 2000 }),
   };
 
 export const USUAL_TOLERANCE = 5e-4;
