@@ -58,7 +58,10 @@ export function balanceCakeNodes(cake: CakeNodes, height: f64, growth: f64, lead
     const fromLow = lowFlux + rise * excess[face];
     const fromHigh = highFlux + rise * excess[face + 1];
     const mobility = (lowFlux + highFlux) / (low + high);
-    const gradient = (highLaw.at(high) - lowLaw.at(low)) / spacing;
+    // A young cake's excess is so small that adding φ0 would round away its differences.
+    const headRise =
+      lowLaw == highLaw ? lowLaw.slope * (excess[face + 1] - excess[face]) : highLaw.at(high) - lowLaw.at(low);
+    const gradient = headRise / spacing;
 
     // Above a cell Péclet number of 2, the least diffusion that keeps the scheme monotone leaves the upwind flux.
     // No solution takes the top face's from above, and there it would leave x out of Newton's system.

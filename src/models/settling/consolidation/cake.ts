@@ -1,6 +1,7 @@
 // The unknowns of the compression-zone formulation, and one implicit step of them.
 import { type F64s, type KernelRecord, Workspace } from "../../../../bindings/workspace.js";
 import { unless } from "../../../core/errors.js";
+import { interpolate } from "../../../core/interpolate.js";
 import { loadCurve } from "../../../solids/curves.js";
 import { solveNonlinear } from "../../../solvers/nonlinear.js";
 import type { ColumnState } from "../batch/scheme.js";
@@ -47,7 +48,9 @@ export class Cake {
     const space = this.#space;
     const { material } = network.column;
     const vector = (): F64s => space.f64(intervals + 2);
-    [this.speed] = material.velocity([network.gelPoint]);
+    // From the table that the cake reads: under a weak network the two fluxes at its top differ by less than the table's error.
+    const { nodes, values } = material.velocityCurve;
+    this.speed = interpolate(nodes, values, network.gelPoint);
     this.history = new History(space, intervals + 2);
     [this.#state, this.#predicted, this.#shown] = [vector(), vector(), vector()];
     this.#balance = vector().write([0.5 / intervals, ...Array(intervals - 1).fill(1 / intervals), -1, 0]);
@@ -92,8 +95,9 @@ export class Cake {
     kernels.scale(n, height, excess, this.#state);
     const fall = column.height - height - this.#overburden(height, rates);
     this.#state.view().set([gelPoint * fall, gelPoint * height], n);
-    kernels.combine(n + 2, 1, this.#state, -1, this.#predicted, this.#predicted);
-    return (history.errorShare(time) * kernels.maxAbs(n + 2, this.#predicted)) / column.solids;
+    // The cake's height all but follows from the rest, so it is left out of the estimate.
+    kernels.combine(n + 1, 1, this.#state, -1, this.#predicted, this.#predicted);
+    return (history.errorShare(time) * kernels.maxAbs(n + 1, this.#predicted)) / column.solids;
   }
 
   /** Keeps the last step, once it is projected onto the states that hold all the solids. */

@@ -11,9 +11,10 @@ import { cannot, Network } from "./network.js";
 const SCHEME = "compression-zone";
 /** A step's error over the plan's tolerance. Steps are few and of high order, so they can be held far tighter. */
 const LOCAL_SHARE = 0.005;
+/** Below this the estimates would measure the corners of the tabulated laws. */
+const FINEST = 2e-6;
 /** With this error the controller lengthens a step by half. BDF3 is unstable if steps keep growing by more than 1.6. */
 const LEAST_ERROR = 0.32;
-const MOST_REJECTIONS = 40;
 
 function trackableNetwork(column: Column): Network {
   const network = new Network(column, SCHEME);
@@ -34,17 +35,22 @@ function trackableNetwork(column: Column): Network {
 /** Takes steps from `start` to `end` that hold the tolerance, and yields the time after each. */
 function* chosenSteps(cake: Cake, start: number, end: number, plan: SchemePlan): Generator<number> {
   const step = plan.step ?? end;
-  const first = Math.min(step, start / 10);
-  const clock = new StepController({ end: end - start, stops: [], step, first, adaptive: true });
-  for (let rejections = 0; !clock.done;) {
-    const proposed = clock.propose();
-    const time = proposed.to === end - start ? end : start + proposed.to;
-    const error = cake.tryStep(time) / (LOCAL_SHARE * plan.tolerance);
-    // The controller expects an error of second order in the step.
-    const isTaken = clock.judge(proposed, Math.max(LEAST_ERROR, error ** (2 / (cake.history.order + 1))));
-    rejections = isTaken ? 0 : rejections + 1;
-    if ((isTaken && error === Infinity) || rejections > MOST_REJECTIONS) throw stalled(time);
-    if (isTaken) yield time;
+  const allowed = Math.max(FINEST, LOCAL_SHARE * plan.tolerance);
+  let [now, first] = [start, Math.min(step, start / 10)];
+  // A controller's shortest step is a share of its span, so each serves only while the time grows a thousandfold.
+  while (now < end) {
+    const [from, span] = [now, Math.min(end - now, 1e6 * now)];
+    const clock = new StepController({ end: span, stops: [], step, first, adaptive: true });
+    while (!clock.done && now < 1000 * from) {
+      const proposed = clock.propose();
+      const time = proposed.to === span ? end : from + proposed.to;
+      // The controller expects an error of second order in the step.
+      const error = (cake.tryStep(time) / allowed) ** (2 / (cake.history.order + 1));
+      if (!clock.judge(proposed, Math.max(LEAST_ERROR, error))) continue;
+      if (error > 1) throw stalled(time);
+      [now, first] = [time, proposed.length];
+      yield time;
+    }
   }
 }
 

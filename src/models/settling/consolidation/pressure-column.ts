@@ -8,6 +8,9 @@ import type { MassPressureMethod } from "./options.js";
 
 /** A step is given up when one cell's Newton iteration takes more than this. */
 const MOST_CELL_ITERATIONS = 40;
+/** After this many steps Newton's method may be cycling among pieces of the graph, which steps of varied length break. */
+const WHOLE_STEPS = 8;
+const DAMPING = [1, 0.5, 0.25, 0.125];
 
 /** The peaks and troughs of the flux φ v, and the greatest speed of solids or waves that the column can hold. */
 function surveyFlux({ column, heads }: Network): { turns: number[]; fastest: number } {
@@ -81,12 +84,10 @@ export class PressureColumn {
     const { material, initial } = network.column;
     kernels.assemblePressureStep(this.#grid, length, this.width, material.unsettleable * initial);
     kernels.copy(cells, this.#head, this.#lastHead);
-    // An active set may cycle, so sweeps alone, which always converge, finish what Newton's method has not.
-    const newtonSteps = iteration === "newton" ? 50 + cells : 0;
-    const mostSweeps = 1000 + 20 * cells ** 2;
+    const mostSweeps = iteration === "newton" ? 200 + cells : 1000 + 20 * cells ** 2;
     let [sweeps, left] = [1, kernels.sweepPressureCells(this.#grid)];
     for (; left > residual * network.gelPoint && sweeps < mostSweeps; sweeps++) {
-      if (sweeps <= newtonSteps) this.#takeNewtonStep();
+      if (iteration === "newton") this.#takeNewtonStep(sweeps <= WHOLE_STEPS ? 1 : DAMPING[sweeps % DAMPING.length]);
       left = kernels.sweepPressureCells(this.#grid);
     }
     const converged = left <= residual * network.gelPoint && this.#hardest.view()[0] <= MOST_CELL_ITERATIONS;
@@ -95,14 +96,14 @@ export class PressureColumn {
     return { converged, sweeps };
   }
 
-  #takeNewtonStep(): void {
+  #takeNewtonStep(share: number): void {
     const { cells } = this;
     const { kernels } = this.#space;
     const [lower, diagonal, upper, change] = this.#newtonSystem;
     kernels.linearisePressureCells(this.#grid, lower, diagonal, upper, change);
     kernels.tridiagonalFactor(cells, 1, lower, diagonal, upper);
     kernels.tridiagonalSolve(cells, 1, lower, diagonal, upper, change);
-    kernels.combine(cells, 1, this.#head, 1, change, this.#head);
+    kernels.combine(cells, 1, this.#head, share, change, this.#head);
     kernels.raiseTo(cells, 0, this.#head);
   }
 
