@@ -60,7 +60,9 @@ export function balanceCakeNodes(cake: CakeNodes, height: f64, growth: f64, lead
     const mobility = (lowFlux + highFlux) / (low + high);
     // A young cake's excess is so small that adding φ0 would round away its differences.
     const headRise =
-      lowLaw == highLaw ? lowLaw.slope * (excess[face + 1] - excess[face]) : highLaw.at(high) - lowLaw.at(low);
+      lowLaw == highLaw
+        ? lowLaw.slope * (excess[face + 1] - excess[face])
+        : highLaw.at(high) - lowLaw.at(low);
     const gradient = headRise / spacing;
 
     // Above a cell Péclet number of 2, the least diffusion that keeps the scheme monotone leaves the upwind flux.

@@ -87,7 +87,8 @@ export class PressureColumn {
     const mostSweeps = iteration === "newton" ? 200 + cells : 1000 + 20 * cells ** 2;
     let [sweeps, left] = [1, kernels.sweepPressureCells(this.#grid)];
     for (; left > residual * network.gelPoint && sweeps < mostSweeps; sweeps++) {
-      if (iteration === "newton") this.#takeNewtonStep(sweeps <= WHOLE_STEPS ? 1 : DAMPING[sweeps % DAMPING.length]);
+      if (iteration === "newton")
+        this.#takeNewtonStep(sweeps <= WHOLE_STEPS ? 1 : DAMPING[sweeps % DAMPING.length]);
       left = kernels.sweepPressureCells(this.#grid);
     }
     const converged = left <= residual * network.gelPoint && this.#hardest.view()[0] <= MOST_CELL_ITERATIONS;
