@@ -1,10 +1,10 @@
 // The unknowns of the compression-zone formulation, and one implicit step of them.
 import { type F64s, type KernelRecord, Workspace } from "../../../../bindings/workspace.js";
 import { unless } from "../../../core/errors.js";
-import { interpolate } from "../../../core/interpolate.js";
+import { evenlySpaced, interpolate } from "../../../core/interpolate.js";
 import { loadCurve } from "../../../solids/curves.js";
 import { solveNonlinear } from "../../../solvers/nonlinear.js";
-import type { ColumnState } from "../batch/scheme.js";
+import type { CellProfile, ColumnState } from "../batch/scheme.js";
 import { startingCake } from "./cake-start.js";
 import { History } from "./history.js";
 import type { Network } from "./network.js";
@@ -111,27 +111,25 @@ export class Cake {
     this.history.add(time, state);
   }
 
-  /** At a time within the last step. Each node's share of the cake is a cell, and the last takes in the overburden. */
+  /** At a time within the last step. Each node's share of the cake is a cell, and n more cells hold the overburden. */
   stateAt(time: number): ColumnState {
     const { intervals: n } = this;
     const { gelPoint, column } = this.network;
     this.history.valueAt(time, this.#shown);
     const [fall, height] = this.#frontsOf(this.#shown);
     const interfaceHeight = column.height - fall;
-    const edgeAt = (edge: number): number =>
-      edge > n ? interfaceHeight : (height * Math.max(0, edge - 0.5)) / n;
-    return {
-      time,
-      interfaceHeight,
-      bedHeight: height,
-      profile: () => ({
-        edges: Float64Array.from({ length: n + 2 }, (_, edge) => edgeAt(edge)),
-        concentration: this.#shown
-          .read()
-          .subarray(0, n + 1)
-          .map((held, node) => gelPoint + (node < n ? held / height : 0)),
-      }),
+    const profile = (): CellProfile => {
+      const held = this.#shown.read();
+      const inCake = Array.from({ length: n + 1 }, (_, node) => (height * Math.max(0, node - 0.5)) / n);
+      return {
+        edges: Float64Array.from([...inCake, ...evenlySpaced(height, interfaceHeight, n + 1)]),
+        concentration: Float64Array.from(
+          { length: 2 * n + 1 },
+          (_, cell) => gelPoint + (cell < n ? held[cell] / height : 0),
+        ),
+      };
     };
+    return { time, interfaceHeight, bedHeight: height, profile };
   }
 
   #frontsOf(state: F64s): [fall: number, height: number] {
