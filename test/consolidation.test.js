@@ -178,6 +178,19 @@ test("a long run of a weak gel gets through its very short first steps", () => {
   expectNear(summary.interfaceHeight, summary.finalBedHeight, 5e-4);
 });
 
+test("a cake that packs while its solids are still fast takes few steps", () => {
+  const { summary, diagnostics } = run(
+    { ...ZONE, cells: 20 },
+    {
+      initial: 0.274755,
+      velocity: { law: "vesilind", terminal: 1e-4, hindrance: 1.4368 },
+      stress: stressOf("20 + 1.3 * ((phi / 0.274755)^3 - 1)", 0.274755),
+    },
+  );
+  expectNear(summary.interfaceHeight, summary.finalBedHeight, 1 / 20);
+  expect(diagnostics.steps).toBeLessThan(2000);
+});
+
 test.each([
   [ZONE, { stress: undefined }, "stress", /needs a stress law.*default scheme/],
   [CELLS, { stress: undefined }, "stress", /needs a stress law.*default scheme/],

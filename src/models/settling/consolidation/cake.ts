@@ -59,7 +59,11 @@ export class Cake {
     this.#nodes = space.record("CakeNodes", {
       intervals,
       graph: network.loadGraph(space),
-      velocity: loadCurve(space, material.velocityCurve),
+      // The graph stops the solids at the packing limit. If the velocity fell off a cliff there too, Newton's method would cycle.
+      velocity: loadCurve(space, {
+        ...material.velocityCurve,
+        values: values.with(-1, values[values.length - 2]),
+      }),
       ...this.#arrays,
     });
   }
@@ -90,7 +94,8 @@ export class Cake {
     kernels.scale(n, 1 / guess, this.#predicted, excess);
     const rates = { lead, pastFall, pastHeight };
     const height = unless("not-converged", () => this.#solve(guess, rates));
-    if (height === undefined) return Infinity;
+    // A long step can find a false root, whose cake reaches up into solids that have not yielded.
+    if (height === undefined || kernels.firstOutside(n, excess, 0, 1) >= 0) return Infinity;
 
     kernels.scale(n, height, excess, this.#state);
     const fall = column.height - height - this.#overburden(height, rates);

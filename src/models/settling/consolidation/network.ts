@@ -28,10 +28,10 @@ export class Network {
     const { gelPoint, stressCurve } = column.material;
     if (gelPoint === undefined || !stressCurve) throw cannot(scheme, "needs a stress law", "stress");
     if (column.pullSlope !== 0) throw cannot(scheme, "is for gravity alone", "centrifuge");
-    const { weight } = column.material;
+    const { weight, yieldStress } = column.material;
     const values = stressCurve.values.map((stress) => stress / weight);
     this.gelPoint = gelPoint;
-    values[0] = this.headAt(gelPoint);
+    values[0] = yieldStress / weight;
     const beyond = WALL * Math.max(stressCurve.beyond / weight, column.height);
     this.heads = { ...stressCurve, values, beyond };
   }
@@ -48,11 +48,6 @@ export class Network {
   /** Dorobantu's Theorem 3.1: a network that can carry its whole weight does not settle. */
   get standsStill(): boolean {
     return this.startsAtGelPoint && this.bearableDepth >= this.column.height;
-  }
-
-  headAt(fraction: number): number {
-    const { material } = this.column;
-    return Math.max(0, material.stress([fraction])[0] / material.weight);
   }
 
   /** With a `tilt`, the graph joins the stress law at that share above the gel point. */
