@@ -55,3 +55,18 @@ export function loadCurve(
   );
   return curve;
 }
+
+/** A rise or fall of the flux by less than this share is rounding. */
+export const FLAT = 1e-10;
+
+/** The places of a list's peaks and troughs in turn, from a peak on. One that is undone by less than `share` of it is none. */
+export function turnsOf(values: Float64Array, share = FLAT): number[] {
+  const turns: number[] = [];
+  for (let at = 1, best = 0; at < values.length; at++) {
+    const onward = (turns.length % 2 === 0 ? 1 : -1) * (values[at] - values[best]);
+    const hasTurned = onward < -share * Math.abs(values[best]);
+    if (hasTurned) turns.push(best);
+    if (hasTurned || onward > 0) best = at;
+  }
+  return turns;
+}

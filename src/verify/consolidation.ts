@@ -64,6 +64,7 @@ function defaultScheme(): Measurement[] {
       largestGap(series.interfaceHeight, INTERFACE),
       0.002 * HEIGHT,
     ),
+    atMost("independent", "default: top of the cake", largestGap(series.bedHeight, CAKE), 0.002 * HEIGHT),
   ];
 }
 

@@ -6,6 +6,7 @@ import { brinkmanTwoPhase } from "./brinkman-two-phase.js";
 import { characteristicDisplacement } from "./characteristic-displacement.js";
 import type { Check, Suite } from "./check.js";
 import { chemicalFlood } from "./chemical-flood.js";
+import { consolidation } from "./consolidation.js";
 import { darcyExact } from "./darcy-exact.js";
 import { dfveStokes } from "./dfve-stokes.js";
 import { forchheimerBlockCentred } from "./forchheimer-block-centred.js";
@@ -42,6 +43,7 @@ const SUITES: Record<string, Suite> = {
   "hdg-stokes-darcy": hdgStokesDarcy,
   "settling-exact": settlingExact,
   "thickener-exact": thickenerExact,
+  consolidation,
   "lamm-characteristic": lammCharacteristic,
   "lamm-inverse": lammInverse,
 };

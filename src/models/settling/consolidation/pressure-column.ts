@@ -1,7 +1,7 @@
 // The cells of the mass-pressure formulation, and one step on them.
 import { type F64s, type I32s, type KernelRecord, Workspace } from "../../../../bindings/workspace.js";
 import { evenlySpaced } from "../../../core/interpolate.js";
-import { loadCurve } from "../../../solids/curves.js";
+import { loadCurve, turnsOf } from "../../../solids/curves.js";
 import type { ColumnState } from "../batch/scheme.js";
 import type { Network } from "./network.js";
 import type { MassPressureMethod } from "./options.js";
@@ -19,14 +19,14 @@ function surveyFlux({ column, heads }: Network): { turns: number[]; fastest: num
   const unsettled = material.unsettleable * initial;
   // No solids are denser than those that carry all the rest.
   const densest = Math.max(initial, heads.nodes[heads.values.findIndex((head) => head > solids)] ?? 1);
-  const turns: number[] = [];
-  let [fastest, wave] = [values[0], 0];
+  const turns = turnsOf(nodes.map((node, at) => (node + unsettled) * values[at])).map(
+    (at) => nodes[at] + unsettled,
+  );
+  let fastest = values[0];
   // A law that is cut off at the packing limit has a jump in the last interval, which is no wave.
   for (let node = 1; node < nodes.length - 1; node++) {
     const [low, high] = [nodes[node - 1] + unsettled, nodes[node] + unsettled];
     const next = (high * values[node] - low * values[node - 1]) / (high - low);
-    if (next * wave < 0) turns.push(low);
-    wave = next || wave;
     if (low <= densest) fastest = Math.max(fastest, values[node], Math.abs(next));
   }
   return { turns, fastest };

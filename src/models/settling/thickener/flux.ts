@@ -1,26 +1,12 @@
 import { interpolate } from "../../../core/interpolate.js";
-import type { Sampled } from "../../../solids/curves.js";
+import { FLAT, type Sampled, turnsOf } from "../../../solids/curves.js";
 import type { Material } from "../../../solids/material.js";
 
-/** A rise or fall of the flux by less than this share is rounding. */
-const FLAT = 1e-10;
 /** A slope that changes by more than this factor at a node has a kink there. */
 const KINKED = 3;
 
 /** A change of the flux's slope by less than this share is no bend. */
 const SLIGHT_BEND = 0.05;
-
-/** The places of a list's peaks and troughs in turn, from a peak on. One that is undone by less than `share` of it is none. */
-function turnsOf(values: Float64Array, share: number): number[] {
-  const turns: number[] = [];
-  for (let at = 1, best = 0; at < values.length; at++) {
-    const onward = (turns.length % 2 === 0 ? 1 : -1) * (values[at] - values[best]);
-    const hasTurned = onward < -share * Math.abs(values[best]);
-    if (hasTurned) turns.push(best);
-    if (hasTurned || onward > 0) best = at;
-  }
-  return turns;
-}
 
 /** What a scheme must know of the batch flux f = φ v(φ − shift), and of compression. */
 export class SettlingFlux {
