@@ -11,6 +11,7 @@ import { caseSchema } from "./case-schema.js";
 import { withDataFiles } from "./data-files.js";
 import { withDeck } from "./deck-domain.js";
 import { CaseDocument } from "./document.js";
+import { withFeedFile } from "./feed-file.js";
 import { withFloodDeck } from "./flood-deck.js";
 import { withMesh } from "./mesh-domain.js";
 import { modelNamed, type ModelResult, present } from "./models.js";
@@ -66,7 +67,8 @@ function solve(
   const { siltflow, model: name, title, units: _units, $schema: _schema, ...settings } = checked;
   const deck = withDeck(withMesh(settings, model.takesMesh === true, source.file, files), source.file, files);
   const scans = withScans(deck.options, source.file, files);
-  const flood = withFloodDeck(withDataFiles(scans.options, source.file, files), source.file, files);
+  const feed = withFeedFile(scans.options, source.file, files);
+  const flood = withFloodDeck(withDataFiles(feed.options, source.file, files), source.file, files);
 
   const resolvedText = (result: ModelResult, relocate: (path: string) => string): string => {
     const resolved = CaseDocument.of({ siltflow, model: name, title, units: "si", ...settings });
@@ -77,7 +79,7 @@ function solve(
     return toYaml(resolved.data);
   };
   const runOf = (result: ModelResult): CaseRun => {
-    result.warnings.unshift(...deck.warnings, ...scans.warnings, ...flood.warnings);
+    result.warnings.unshift(...deck.warnings, ...scans.warnings, ...feed.warnings, ...flood.warnings);
     return {
       result,
       title: title === undefined ? flood.title : String(title),

@@ -6,6 +6,7 @@ import { brinkmanTwoPhase } from "./brinkman-two-phase.js";
 import { characteristicDisplacement } from "./characteristic-displacement.js";
 import type { Check, Suite } from "./check.js";
 import { chemicalFlood } from "./chemical-flood.js";
+import { consolidation } from "./consolidation.js";
 import { darcyExact } from "./darcy-exact.js";
 import { dfveStokes } from "./dfve-stokes.js";
 import { forchheimerBlockCentred } from "./forchheimer-block-centred.js";
@@ -20,6 +21,7 @@ import { pressureDependentDarcy } from "./pressure-dependent-darcy.js";
 import { quadraticFve } from "./quadratic-fve.js";
 import { settlingExact } from "./settling-exact.js";
 import { stokesExact } from "./stokes-exact.js";
+import { thickenerExact } from "./thickener-exact.js";
 import { upwindFve } from "./upwind-fve.js";
 
 export type { Basis, Check } from "./check.js";
@@ -40,6 +42,8 @@ const SUITES: Record<string, Suite> = {
   "brinkman-two-phase": brinkmanTwoPhase,
   "hdg-stokes-darcy": hdgStokesDarcy,
   "settling-exact": settlingExact,
+  "thickener-exact": thickenerExact,
+  consolidation,
   "lamm-characteristic": lammCharacteristic,
   "lamm-inverse": lammInverse,
 };

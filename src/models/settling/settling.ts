@@ -3,6 +3,7 @@ import { type RunControl, runToEnd } from "../../core/progress.js";
 import { parseOptions } from "../../core/schema.js";
 import { BatchTest } from "./batch/batch.js";
 import type { BatchResult } from "./batch/result.js";
+import { refuseMassPressureKeys } from "./consolidation/options.js";
 import { withData } from "./fit/fit.js";
 import { type SettlingOptions, settlingSchema, type SettlingSettings } from "./options.js";
 import type { Fitted, SettlingResult, SettlingStep } from "./result.js";
@@ -50,4 +51,6 @@ export function settling(options: SettlingOptions, control: RunControl = {}): Se
 export function settlingSteps(options: SettlingOptions, control: RunControl = {}): Steps {
   const marked = parseOptions(settlingSchema(siMeasures), options);
   return withData(marked, control, simulate);
+  refuseMassPressureKeys(marked.method);
+  return simulate(withValues(marked), control);
 }

@@ -2,6 +2,8 @@
 import { SiltflowError } from "../../../core/errors.js";
 import { interpolate } from "../../../core/interpolate.js";
 import { reportProgress, type RunControl } from "../../../core/progress.js";
+import { compressionZone } from "../consolidation/compression-zone.js";
+import { massPressure } from "../consolidation/mass-pressure.js";
 import type { SCHEMES, SettlingSettings } from "../options.js";
 import { godunovScheme } from "../thickener/batch-scheme.js";
 import type { Column } from "./column.js";
@@ -22,6 +24,8 @@ const BATCH_SCHEMES: Partial<Record<SchemeName, (settings: SettlingSettings) => 
   {
     godunov: () => ({ run: godunovScheme, trialCells: 100, mostCells: 4000 }),
     layers: () => ({ run: layers, trialCells: 50, mostCells: 8000 }),
+    "mass-pressure": ({ method }) => massPressure(method),
+    "compression-zone": () => ({ run: compressionZone, trialCells: 10, mostCells: 2000 }),
   };
 
 export const USUAL_TOLERANCE = 8e-4;
