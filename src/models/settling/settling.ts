@@ -50,7 +50,6 @@ export function settling(options: SettlingOptions, control: RunControl = {}): Se
 /** The same as an iterator, which yields after every step and returns the result at the end. */
 export function settlingSteps(options: SettlingOptions, control: RunControl = {}): Steps {
   const marked = parseOptions(settlingSchema(siMeasures), options);
-  return withData(marked, control, simulate);
   refuseMassPressureKeys(marked.method);
-  return simulate(withValues(marked), control);
+  return withData(marked, control, simulate);
 }
