@@ -17,7 +17,9 @@ export function viscousSideKeys(measures: Measures) {
     inflow: measures
       .quantity(kinds.volumeRate)
       .optional()
-      .describe("The total rate **into** it, under one pressure that is found, so that the profile is developed."),
+      .describe(
+        "The total rate **into** it, under one pressure that is found, so that the profile is developed.",
+      ),
     pressure: measures
       .field(kinds.pressure)
       .optional()
@@ -58,7 +60,9 @@ export function viscousMethodKeys() {
       .number()
       .min(1)
       .optional()
-      .describe("With `penalty`, β: the penalty is multiplied by (L / h)^(β - 1), where L is the domain's longest side."),
+      .describe(
+        "With `penalty`, β: the penalty is multiplied by (L / h)^(β - 1), where L is the domain's longest side.",
+      ),
   };
 }
 
