@@ -32,6 +32,8 @@ describe("a table as spreadsheets save it", () => {
       "a title and notes",
       `Test 4, lime\nDate,2025-03-14,Run,3\nHeight,35 cm\n\n${CLEAN}\nRead by eye, twice\n3 rows`,
     ],
+    ["a title of numbers", `35 cm, 5 g/l\n${CLEAN}`],
+    ["units twice", "Time (min),Height (cm)\nmin,-\n0,35\n2.5,31.5\n1200,8"],
     ["a row of units", "Time,Height\nmin,(cm)\n0,35\n2.5,31.5\n1200,8"],
     ["units in the cells", "time,height\n0 s,35cm\n2.5 min,315 mm\n20 h,0.08 m"],
     ["capitals", "TIME (S),HEIGHT (MM)\n0,350\n150,315\n72000,80"],
@@ -123,6 +125,16 @@ test.each([
   [new Uint8Array([0x50, 0x4b, 3, 4, 0]), /workbook. Save its sheet as CSV/],
 ])("refuses %j", (content, message) => {
   expect(failureOf(() => read(content)).message).toMatch(message);
+});
+
+test("a row of units does not overrule a heading's", () => {
+  expect(failureOf(() => read("Time (min),height_cm\nmin,mm\n0,35\n1,30")).message).toMatch(
+    /both in cm and in mm/,
+  );
+  const wanted = { time: "time", concentration: "concentration" };
+  expect(read("Time,Concentration (g/l)\nmin,-\n0,0.5\n1,0.6", {}, wanted).columns.concentration.form).toBe(
+    "kg/m3",
+  );
 });
 
 test("refuses a unit that is open or that the options contradict", () => {

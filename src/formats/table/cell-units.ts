@@ -59,6 +59,9 @@ export function tryConversion(text: string, kind: ColumnKind): Conversion | unde
   return unless("bad-unit", () => unless("bad-value", () => conversionOf(text, kind)));
 }
 
+export const isSameConversion = (a: Conversion, b: Conversion): boolean =>
+  a.form === b.form && Math.abs(a.factor / b.factor - 1) < 1e-9;
+
 export function isConcentrationUnit(text: string): boolean {
   return plainUnit(text) === "%" || tryConversion(text, "concentration") !== undefined;
 }

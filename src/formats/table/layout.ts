@@ -19,6 +19,8 @@ interface Sorted extends Row {
   words: string[];
 }
 
+const MOST_NUMERIC_TITLES = 2;
+
 function sortRows(rows: readonly Row[]): Sorted[] {
   const flags = rows.map(({ cells, isComment }) => cells.map((cell) => !isComment && isValue(cell)));
   const balance: number[] = [];
@@ -48,6 +50,16 @@ function headerAmong(above: readonly Sorted[], known: (cells: string[]) => numbe
   // One known name further up is more often a note such as "Date, 3 May".
   if (best > 1) return scores.lastIndexOf(best);
   return last >= 0 ? last : above.findLastIndex((row) => filled(row) > 1 && !isRule(row));
+}
+
+/** A title may be all numbers, as in "35 cm, 5 g/l". It is told by the known names that follow it. */
+function firstReading(rows: readonly Sorted[], known: (cells: string[]) => number): number {
+  const third = rows.filter(isData).at(MOST_NUMERIC_TITLES);
+  const header = rows
+    .slice(0, third && rows.indexOf(third))
+    .findIndex(({ cells, values }) => values === 0 && known(cells) > 1);
+  const below = rows.findIndex((row, at) => at > header && isData(row));
+  return below >= 0 ? below : rows.findIndex(isData);
 }
 
 /** Cells that have slipped under other headings would be misread with no sign of it. */
@@ -88,7 +100,7 @@ export function layOut(
   known: (cells: string[]) => number,
 ): Layout {
   const rows = sortRows(all);
-  const first = rows.findIndex(isData);
+  const first = firstReading(rows, known);
   if (first < 0)
     throw new SiltflowError("bad-file", "This has no row of two or more numbers.", {
       file,

@@ -19,7 +19,7 @@ import { formatCount, quote } from "../../core/text.js";
 import type { ConcentrationUnit } from "../../solids/concentration.js";
 import { type Files, requireFile } from "../files.js";
 import { decodeText } from "../text.js";
-import { type Conversion, conversionOf, tryConversion } from "./cell-units.js";
+import { type Conversion, conversionOf, isSameConversion, tryConversion } from "./cell-units.js";
 import { type DecimalMark, isMissing, marksShownBy, type Numeral, splitNumeral } from "./cells.js";
 import { readClocks, splitClock } from "./clock.js";
 import { likenessOf, splitHeading, type Wanted, wordsIn } from "./headings.js";
@@ -312,6 +312,18 @@ export class Table<Role extends string> {
     return { values, form: form ?? "" };
   }
 
+  /** A heading may have a unit of its own and another from a row of units. A dash in that row says nothing against it. */
+  #unitIn(heading: string, role: Role): string | undefined {
+    const { kind } = this.wanted[role];
+    const [, above = "", under] = /^(.*)\[([^\]]*)\]$/s.exec(heading) ?? [];
+    const own = splitHeading(above, kind).unit;
+    const [first, second] = [own, under].map((unit) => (unit ? tryConversion(unit, kind) : undefined));
+    if (under === "-" && own && (first || own === "%")) return own;
+    if (first && second && !isSameConversion(first, second))
+      throw this.fault(this.#layout.headerLine, `The ${role} is said to be both in ${own} and in ${under}.`);
+    return splitHeading(heading, kind).unit;
+  }
+
   /** By the cell's own unit, or else the heading's, or else the case's. */
   #conversion(role: Role, heading: string, inCell: string, line: number): Conversion {
     const { kind, unit: usual } = this.wanted[role];
@@ -329,7 +341,7 @@ export class Table<Role extends string> {
     };
     const isPerCent = inCell === "%" && kind === "concentration";
     if (inCell && !isPerCent) return attempt(inCell, ({ reason }) => this.fault(line, reason));
-    const inHeading = splitHeading(heading, kind).unit;
+    const inHeading = this.#unitIn(heading, role);
     const written =
       isPerCent && !inHeading?.includes("%") ? splitHeading(`${heading} [%]`, kind).unit : inHeading;
     const at = written && !isPerCent ? this.#layout.headerLine : line;
@@ -342,9 +354,7 @@ export class Table<Role extends string> {
     }
     const chosen = attempt(given, (error) => error.at({ key: this.#keyOf(setting) }));
     const own = written === undefined ? undefined : tryConversion(written, kind);
-    const agrees = own
-      ? own.form === chosen.form && Math.abs(own.factor / chosen.factor - 1) < 1e-9
-      : written !== "%" || given.includes("%");
+    const agrees = own ? isSameConversion(own, chosen) : written !== "%" || given.includes("%");
     if (agrees) return chosen;
     throw this.fault(at, `The ${role} is in ${written} here, and ${this.#keyOf(setting)} says ${given}.`);
   }

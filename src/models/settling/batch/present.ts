@@ -17,7 +17,7 @@ import type { BatchResult } from "./result.js";
 import type { CellProfile } from "./scheme.js";
 
 const [COLUMNS, ROWS] = [300, 220];
-const [MOST_PROFILES, MOST_ROWS] = [7, 21];
+const [MOST_PROFILES, MOST_ROWS] = [7, 11];
 /** The map of concentration ends at this multiple of the time by which that share of the fall is over. */
 const [MAP_SPAN, MAPPED_FALL] = [2, 0.85];
 
