@@ -87,7 +87,7 @@ class IterativeFlowSolver implements FlowSolver {
     const { csrProduct, divide, maxAbs, multiply, scale, squareRoots } = space.kernels;
     const { size, record } = this.system.matrix;
     const { freeVelocities } = this.system.sizes;
-    const { tolerance = 1e-9 } = this.system.method;
+    const { tolerance = 1e-10 } = this.system.method;
     reportProgress(control, "Preconditioning", 0);
     space.free();
     const { apply, strength: root } = blockPreconditioner(space, this.system);

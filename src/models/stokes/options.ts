@@ -51,7 +51,7 @@ export function stokesSchema(measures: Measures) {
         .number()
         .min(1e-14)
         .max(0.1)
-        .default(1e-9)
+        .default(1e-10)
         .describe("The relative residual of an iterative solve."),
     }).prefault({}),
     output: section({
