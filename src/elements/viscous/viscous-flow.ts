@@ -19,9 +19,9 @@ import { FlowSystem } from "./system.js";
 
 /** Measured with the iterative solver, by scheme and dimension. Factors check their own room. */
 const BYTES_PER_CELL: Record<string, Record<number, number>> = {
-  "divergence-free": { 2: 6_000, 3: 15_000 },
-  "dfve-p1-p0": { 2: 10_000, 3: 25_000 },
-  "dfve-p1-p1": { 2: 13_000, 3: 32_000 },
+  "divergence-free": { 2: 6_000, 3: 16_000 },
+  "dfve-p1-p0": { 2: 10_000, 3: 30_000 },
+  "dfve-p1-p1": { 2: 13_000, 3: 38_000 },
 };
 
 /** An error of more than this share of the flow is told of. */
