@@ -67,6 +67,9 @@ export type {
 } from "./models/stokes-darcy/result.js";
 export { sampleStokesDarcy } from "./models/stokes-darcy/sample.js";
 export { stokesDarcy, stokesDarcySteps } from "./models/stokes-darcy/stokes-darcy.js";
+export type { SuspensionOptions } from "./models/suspension/options.js";
+export type { SuspensionFields, SuspensionResult, SuspensionStep } from "./models/suspension/result.js";
+export { suspension, suspensionSteps } from "./models/suspension/suspension.js";
 export type { TransportOptions } from "./models/transport/options.js";
 export type { Streamline, TransportResult, TransportStep } from "./models/transport/result.js";
 export {

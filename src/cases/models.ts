@@ -28,6 +28,9 @@ import { stokes } from "../models/stokes/stokes.js";
 import { stokesDarcySchema } from "../models/stokes-darcy/options.js";
 import { presentStokesDarcy } from "../models/stokes-darcy/present.js";
 import { stokesDarcy } from "../models/stokes-darcy/stokes-darcy.js";
+import { suspensionSchema } from "../models/suspension/options.js";
+import { presentSuspension } from "../models/suspension/present.js";
+import { suspension } from "../models/suspension/suspension.js";
 import { transportSchema } from "../models/transport/options.js";
 import { presentTransport } from "../models/transport/present.js";
 import { transport } from "../models/transport/transport.js";
@@ -64,6 +67,7 @@ export const MODELS = {
     takesMesh: true,
   },
   settling: { schema: settlingSchema, run: settling, present: presentSettling },
+  suspension: { schema: suspensionSchema, run: suspension, present: presentSuspension, takesMesh: true },
   lamm: { schema: lammSchema, run: lamm, present: presentLamm },
   "auc-fit": { schema: aucFitSchema, run: aucFit, present: presentAucFit, caseValues: caseValuesOf },
 } satisfies Record<string, Model>;

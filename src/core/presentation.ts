@@ -131,3 +131,9 @@ export function fittingUnit(values: Iterable<number>, choices: readonly string[]
 }
 
 export const TIME_UNITS = ["s", "min", "h", "day", "year"];
+
+/** "90 s", "2.5 h": the largest unit that there are at least two of. */
+export function describeTime(time: number, digits = 4): string {
+  const unit = fittingUnit([time / 2], TIME_UNITS);
+  return `${inUnit(time, unit, digits)} ${unit}`;
+}

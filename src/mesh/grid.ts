@@ -113,7 +113,7 @@ export function describeCell(grid: Grid, cell: number): string {
 
 /** A value for each of the grid's axes, under the axis's name. */
 export function byAxis<Value>(
-  grid: Grid,
+  grid: Pick<Grid, "axisNames">,
   valueOf: (axis: number) => Value,
 ): Partial<Record<AxisName, Value>> {
   return Object.fromEntries(grid.axisNames.map((name, axis) => [name, valueOf(axis)]));

@@ -6,7 +6,7 @@ import { kinds } from "../../core/quantities.js";
 import { Coefficient, components } from "../../mesh/coefficient.js";
 import type { HybridCells, Polynomials } from "./cells.js";
 import type { Condition } from "./conditions.js";
-import type { Effort } from "./drifting-solver.js";
+import type { Effort } from "../../solvers/drifting-solver.js";
 import { FlowDrive } from "./flow-drive.js";
 import { FlowTraces } from "./flow-traces.js";
 import type { Fluid } from "./fluid.js";

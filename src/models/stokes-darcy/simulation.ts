@@ -10,7 +10,7 @@ import { fedAmounts } from "../../volumes/solute/feeds.js";
 import { bedCells, requireJoined } from "./bed.js";
 import { HybridCells } from "./cells.js";
 import { type Condition, conditionsOf } from "./conditions.js";
-import { Effort } from "./drifting-solver.js";
+import { Effort } from "../../solvers/drifting-solver.js";
 import { Flow } from "./flow.js";
 import { Fluid } from "./fluid.js";
 import { type Edge, Layout } from "./layout.js";

@@ -7,7 +7,7 @@ import { Coefficient } from "../../mesh/coefficient.js";
 import type { Amounts } from "../../volumes/solute/amounts.js";
 import type { HybridCells, Polynomials } from "./cells.js";
 import { type Dispersion, dispersionOf } from "./dispersion.js";
-import type { Effort } from "./drifting-solver.js";
+import type { Effort } from "../../solvers/drifting-solver.js";
 import { type Layout, Stretch } from "./layout.js";
 import type { Settings } from "./options.js";
 import type { Past } from "./past.js";

@@ -2,7 +2,7 @@
 import type { F64s, KernelRecord } from "../../../bindings/workspace.js";
 import { emptyMatrix, type LoadedMatrix } from "../../solvers/sparse-matrix.js";
 import type { HybridCells } from "./cells.js";
-import { DriftingSolver, type Effort } from "./drifting-solver.js";
+import { DriftingSolver, type Effort } from "../../solvers/drifting-solver.js";
 
 /** Numbers the traces as they are met: free ones from 0 up, and given ones from -1 down. */
 export class Numbering {

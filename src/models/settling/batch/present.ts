@@ -4,6 +4,7 @@ import {
   type Curve,
   type DataTable,
   type Figure,
+  describeTime,
   fittingUnit,
   inUnit,
   type Presentation,
@@ -40,11 +41,6 @@ function shownOf({ summary, laws }: BatchResult): Shown {
       range: [0, summary.vesselHeight],
     },
   };
-}
-
-function describeTime(time: number): string {
-  const unit = fittingUnit([time], TIME_UNITS);
-  return `${inUnit(time, unit, 4)} ${unit}`;
 }
 
 const valueAt = ({ edges, concentration }: CellProfile, height: number): number =>

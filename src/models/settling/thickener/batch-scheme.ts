@@ -2,7 +2,7 @@ import { evenlySpaced } from "../../../core/interpolate.js";
 import type { Column } from "../batch/column.js";
 import { bedThreshold, type ColumnState, type SchemeHealth, type SchemePlan } from "../batch/scheme.js";
 import { Cells } from "./cells.js";
-import { SettlingFlux } from "./flux.js";
+import { SettlingFlux } from "../../../solids/flux.js";
 import { GodunovStepper } from "./godunov.js";
 import { NO_LOAD } from "./loading.js";
 import { takeSteps } from "./steps.js";

@@ -1,5 +1,6 @@
 import { thinned } from "../../../core/interpolate.js";
 import {
+  describeTime,
   type Curve,
   type Figure,
   fittingUnit,
@@ -7,7 +8,6 @@ import {
   type Scale,
 } from "../../../core/presentation.js";
 import { Densities } from "../../../solids/concentration.js";
-import { describeTime } from "./loading.js";
 import type { StatePoint, ThickenerResult } from "./result.js";
 
 const MOST_PROFILES = 7;

@@ -3,7 +3,7 @@ import { unless } from "../../../core/errors.js";
 import { loadCurve } from "../../../solids/curves.js";
 import { solveNonlinear } from "../../../solvers/nonlinear.js";
 import type { Cells, Stepper } from "./cells.js";
-import type { SettlingFlux } from "./flux.js";
+import type { SettlingFlux } from "../../../solids/flux.js";
 import type { Feed, Load } from "./loading.js";
 
 const NEWTON = { name: "Newton's method", tolerance: 1e-7, maxIterations: 24, hint: "" };

@@ -1,7 +1,7 @@
 import { Workspace } from "../../../../bindings/workspace.js";
 import { SiltflowError, within } from "../../../core/errors.js";
 import { evenlySpaced } from "../../../core/interpolate.js";
-import { fittingUnit, inUnit, TIME_UNITS } from "../../../core/presentation.js";
+import { describeTime, inUnit } from "../../../core/presentation.js";
 import { kinds } from "../../../core/quantities.js";
 import { isMap, missingKey } from "../../../core/schema.js";
 import {
@@ -32,11 +32,6 @@ const SEARCHED = 1000;
 const ROUNDING = 1e-12;
 /** The points of Gauss's rule, which is exact for the product of two straight pieces. */
 const GAUSS = [0.5 - Math.sqrt(1 / 12), 0.5 + Math.sqrt(1 / 12)];
-
-export function describeTime(time: number): string {
-  const unit = fittingUnit([time / 2], TIME_UNITS);
-  return `${inUnit(time, unit, 4)} ${unit}`;
-}
 
 const describeFlow = (flow: number): string => `${inUnit(flow, "m3/h", 5)} m3/h`;
 

@@ -1,7 +1,6 @@
 // An overloaded tank, in plain words.
-import { inUnit } from "../../../core/presentation.js";
+import { describeTime, inUnit } from "../../../core/presentation.js";
 import { formatNumber } from "../../../core/text.js";
-import { describeTime } from "./loading.js";
 import type { StatePoint, ThickenerSummary } from "./result.js";
 import type { Run } from "./run.js";
 import type { Tank } from "./tank.js";

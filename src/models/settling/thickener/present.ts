@@ -1,7 +1,12 @@
-import { type DataTable, inUnit, type Presentation, type TextTable } from "../../../core/presentation.js";
+import {
+  describeTime,
+  type DataTable,
+  inUnit,
+  type Presentation,
+  type TextTable,
+} from "../../../core/presentation.js";
 import { formatCount, formatNumber } from "../../../core/text.js";
 import { figuresOf, isClear, type Shown, shownOf } from "./figures.js";
-import { describeTime } from "./loading.js";
 import type { StatePoint, ThickenerResult } from "./result.js";
 
 const HOUR = 3600;

@@ -1,8 +1,9 @@
+import { describeTime } from "../../../core/presentation.js";
 import { SiltflowError } from "../../../core/errors.js";
 import { StepController, type StepPlan, type TimeStep } from "../../../solvers/step-controller.js";
 import { requireFewSteps } from "../../../volumes/output-times.js";
 import type { Stepper } from "./cells.js";
-import { describeTime, type Load } from "./loading.js";
+import type { Load } from "./loading.js";
 
 /** A step that has failed counts as having this error, which makes the next a third as long. */
 const FAILED = 6;

@@ -7,7 +7,7 @@ import { formatNumber } from "../../../core/text.js";
 import { Material } from "../../../solids/material.js";
 import { checkedOutputTimes } from "../../../volumes/output-times.js";
 import type { SettlingSettings } from "../options.js";
-import { SettlingFlux } from "./flux.js";
+import { SettlingFlux } from "../../../solids/flux.js";
 import { type Feed, Loading, unitOfFeed } from "./loading.js";
 import { AREA } from "./options.js";
 import { conversionOf, courseOf } from "./varying.js";

@@ -1,9 +1,9 @@
+import { describeTime } from "../../../core/presentation.js";
 import { SiltflowError } from "../../../core/errors.js";
 import { evenlySpaced, thinned } from "../../../core/interpolate.js";
 import type { RunControl } from "../../../core/progress.js";
 import { formatCount, formatNumber } from "../../../core/text.js";
 import { profileOf, seriesOf } from "./history.js";
-import { describeTime } from "./loading.js";
 import { overloadOf, shortCircuitOf } from "./overload.js";
 import { chooseCells, errorsOf, shareOf, toleranceOf } from "./resolution.js";
 import type { StatePoint, ThickenerFields, ThickenerResult, ThickenerStep } from "./result.js";

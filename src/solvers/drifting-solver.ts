@@ -1,6 +1,6 @@
-import type { F64s, KernelRecord, Workspace } from "../../../bindings/workspace.js";
-import { type DirectMethod, FactoredMatrix } from "../../solvers/direct/factored-matrix.js";
-import type { LoadedMatrix } from "../../solvers/sparse-matrix.js";
+import type { F64s, KernelRecord, Workspace } from "../../bindings/workspace.js";
+import { type DirectMethod, FactoredMatrix } from "./direct/factored-matrix.js";
+import type { LoadedMatrix } from "./sparse-matrix.js";
 
 /** The backward error that old factors must reach, so that mass is conserved as well as with new ones. */
 const ROUNDING = 2e-14;

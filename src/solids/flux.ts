@@ -1,6 +1,6 @@
-import { interpolate } from "../../../core/interpolate.js";
-import { FLAT, type Sampled, turnsOf } from "../../../solids/curves.js";
-import type { Material } from "../../../solids/material.js";
+import { interpolate } from "../core/interpolate.js";
+import { FLAT, type Sampled, turnsOf } from "./curves.js";
+import type { Material } from "./material.js";
 
 /** A slope that changes by more than this factor at a node has a kink there. */
 const KINKED = 3;
