@@ -5,7 +5,7 @@ import { Block, type F64List, type F64s, type I32s, type KernelRecord, WasmArray
 import { type Kernels, recordLayouts, type Records } from "./kernels.js";
 
 export type { F64List, F64s, I32s, KernelRecord, Kernels };
-export { Derivative, Factorisation, Holds, Operation, Pause, Tally, Width } from "./kernels.js";
+export { Derivative, Factorisation, Holds, Passes, Operation, Pause, Tally, Width } from "./kernels.js";
 
 /** The allocator refuses a single block of 1 GiB. */
 const LARGEST_BLOCK = 2 ** 30 - 1024;

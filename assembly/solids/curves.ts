@@ -28,6 +28,11 @@ export class LawCurve {
   }
 }
 
+/** out = the law at each of n values. The two may be one array. */
+export function applyLawCurve(curve: LawCurve, n: i32, x: F64s, out: F64s): void {
+  for (let at = 0; at < n; at++) out[at] = curve.rowAt(x[at]).at(x[at]);
+}
+
 /** Fills a curve's rows from its nodes and values. After the last it has the slope `beyond`. */
 export function joinLawCurve(curve: LawCurve, nodes: F64s, values: F64s, beyond: f64): void {
   curve.rows[1] = values[0];

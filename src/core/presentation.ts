@@ -1,4 +1,5 @@
 // What a model wants shown, as plain data in SI. The terminal, the report and the files are all made from it.
+import type { ByAxis } from "./measures.js";
 import { formatNumber } from "./text.js";
 import { parseUnit } from "./units.js";
 
@@ -66,6 +67,8 @@ export interface FieldValues {
   flow?: Float64Array[];
   /** On a mesh, the gradient of each of those, which makes the streamlines smooth. */
   flowGradient?: Float64Array[][];
+  /** The unit vector along gravity, by axis. A map whose plane holds it is turned so that it points down the page. */
+  down?: readonly number[];
 }
 
 /** A value for each cell of the grid or mesh: curves in 1D, a map in 2D and slices in 3D. */
@@ -136,4 +139,10 @@ export const TIME_UNITS = ["s", "min", "h", "day", "year"];
 export function describeTime(time: number, digits = 4): string {
   const unit = fittingUnit([time / 2], TIME_UNITS);
   return `${inUnit(time, unit, digits)} ${unit}`;
+}
+
+/** The length in each cell of a vector that is given by axis. */
+export function magnitudeOf(vector: ByAxis<Float64Array>): Float64Array {
+  const [x, y, z] = Object.values(vector);
+  return x.map((own, cell) => Math.hypot(own, y?.[cell] ?? 0, z?.[cell] ?? 0));
 }

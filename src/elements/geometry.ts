@@ -12,10 +12,16 @@ export class MeshGeometry extends Fields {
   readonly volume: F64s;
   /** The gradients of the barycentric coordinates of corners 1 to d, as the rows of a tensor. */
   readonly gradient: Components;
+  /** By node: 2πr on a mesh that is round, and otherwise 1. */
+  readonly girth: F64s;
+  /** `volume` times the cell's mean girth. */
+  readonly sweptVolume: F64s;
 
+  /** A mesh that `isRound` is half a section of a body of revolution, and its x is the radius. */
   constructor(
     space: Workspace,
     readonly mesh: Mesh,
+    readonly isRound = false,
   ) {
     const { dimension, nodes, nodeCount } = mesh;
     super(space, dimension, mesh.cellCount);
@@ -44,6 +50,13 @@ export class MeshGeometry extends Fields {
       this.volume,
     );
     space.kernels.scale(this.count, dimension === 2 ? mesh.thickness / 2 : 1 / 6, this.volume, this.volume);
+
+    this.girth = space.f64(nodeCount).fill(1);
+    this.sweptVolume = isRound ? this.scalar() : this.volume;
+    if (!isRound) return;
+    space.kernels.scale(nodeCount, 2 * Math.PI, this.coordinates[0], this.girth);
+    this.cells.mix(this.cells.centre, this.girth, this.sweptVolume);
+    space.kernels.multiply(this.count, this.volume, this.sweptVolume, this.sweptVolume);
   }
 
   /** Copies out the mean and the gradient of a field that is linear in each cell, from its values at each corner. */

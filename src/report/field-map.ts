@@ -1,7 +1,7 @@
 import { intervalOf } from "../core/interpolate.js";
 import type { FieldPlot, FieldValues } from "../core/presentation.js";
 import { type Content, type Markup, markup } from "../formats/markup.js";
-import { Axis, BOTTOM_MARGIN, Frame, INK, marginFor, PLOT_WIDTH, svg } from "./axes.js";
+import { Axis, BOTTOM_MARGIN, Frame, INK, marginFor, PLOT_WIDTH, round, svg } from "./axes.js";
 import { contourPath } from "./contours.js";
 import { barMargin, colourBar, image, shadesOf } from "./image.js";
 import { coordinateScale, type Slice } from "./slices.js";
@@ -12,6 +12,8 @@ const RESOLUTION = 800;
 const [LEAST_SIDE, MOST_HEIGHT] = [100, 380];
 /** The short side of a plane too thin to draw to scale. */
 const STRETCHED_SIDE = 240;
+/** Around a map that is turned, for its axes. */
+const TURNED_MARGIN = 55;
 const MOST_CONTOURED_CELLS = 300_000;
 /** No streamline is drawn on a slice where the fluid crosses it this many times faster than it moves along it. */
 const MOST_STEEPNESS = 2;
@@ -24,12 +26,29 @@ function cellsUnderPixels(edges: Float64Array, axis: Axis): number[] {
   return Array.from({ length }, (_, pixel) => intervalOf(edges, axis.valueAt((pixel + 0.5) / length)));
 }
 
+/** How far clockwise a map is turned, in radians. */
+function turnOf({ axes: [across, up] }: Slice, { down }: FieldValues): number {
+  return down && Math.hypot(down[across], down[up]) > 0.999 ? Math.atan2(down[across], -down[up]) : 0;
+}
+
+/** The frame of a map that is to scale, in the middle of a stage that holds it and its axes at each of its turns. */
+function turnedFrames(aspect: number, turns: number[], room: number): [map: Frame, stage: Frame] {
+  const reach = (offset: number): number =>
+    Math.max(...turns.map((turn) => Math.abs(Math.cos(turn + offset)) + aspect * Math.abs(Math.sin(turn + offset))));
+  const width = Math.min((room - 2 * TURNED_MARGIN) / reach(0), MOST_HEIGHT / reach(Math.PI / 2));
+  const stage = new Frame(0, 10, room, width * reach(Math.PI / 2) + 2 * TURNED_MARGIN - BOTTOM_MARGIN);
+  const middle = (stage.bottom + BOTTOM_MARGIN) / 2;
+  return [new Frame((room - width) / 2, middle - (width * aspect) / 2, width, width * aspect), stage];
+}
+
 /** A plane of cells, coloured by a field, on real axes. It is to scale unless that would make it a sliver. */
 export class FieldMap {
   readonly isToScale: boolean;
   readonly #edges: Float64Array[];
   readonly #axes: Axis[];
   readonly #frame: Frame;
+  /** What the colour bar stands beside. It is the frame, unless that is turned. */
+  readonly #stage: Frame;
   /** What is the same at every time. */
   #overlay: Markup | undefined;
   /** The last that were drawn, since a steady flow has the same at every time. */
@@ -38,6 +57,7 @@ export class FieldMap {
   constructor(
     private readonly slice: Slice,
     private readonly colour: Axis,
+    times: readonly FieldValues[],
   ) {
     const { grid } = slice;
     this.#edges = slice.axes.map((axis) => grid.edges[axis]);
@@ -45,12 +65,18 @@ export class FieldMap {
     const left = marginFor(this.#axes[1]);
     const room = PLOT_WIDTH - left - barMargin(colour);
     const aspect = this.#axes[0].isLog ? 0.6 : grid.extent(slice.axes[1]) / grid.extent(slice.axes[0]);
+    const turns = times.map((at) => turnOf(slice, at));
+    if (turns.some(Boolean)) {
+      [this.#frame, this.#stage] = turnedFrames(aspect, turns, left + room);
+      this.isToScale = true;
+      return;
+    }
     const trueHeight = Math.min(MOST_HEIGHT, room * aspect);
     const [width, height] = [trueHeight / aspect, trueHeight].map((side) =>
       side < LEAST_SIDE ? STRETCHED_SIDE : side,
     );
     this.isToScale = !this.#axes[0].isLog && Math.abs(height / width / aspect - 1) < 0.01;
-    this.#frame = new Frame(
+    this.#frame = this.#stage = new Frame(
       left + (room - width) / 2,
       10,
       width,
@@ -62,12 +88,17 @@ export class FieldMap {
   /** `values` are the slice's own of `at`, one of the plot's times. */
   draw(plot: FieldPlot, values: Float64Array, at: FieldValues): Markup {
     const frame = this.#frame;
-    return svg(`${plot.title} ${this.slice.caption}`.trim(), frame.bottom + BOTTOM_MARGIN, [
+    const turn = round((180 / Math.PI) * turnOf(this.slice, at));
+    const map = [
       markup`<rect ${frame.box} fill="${this.slice.isRaster ? "#fff" : "#d9dde2"}"/>`,
       this.#cells(values),
       plot.contours && values.length <= MOST_CONTOURED_CELLS && this.#contours(values),
       this.#flow(at),
       (this.#overlay ??= markup`${this.#drawOverlay(plot)}`),
+    ];
+    return svg(`${plot.title} ${this.slice.caption}`.trim(), this.#stage.bottom + BOTTOM_MARGIN, [
+      turn ? markup`<g transform="rotate(${turn} ${frame.x(0.5)} ${frame.y(0.5)})">${map}</g>` : map,
+      colourBar(this.#stage, this.colour),
     ]);
   }
 
@@ -89,7 +120,6 @@ export class FieldMap {
       // In a slice of a larger grid, a point is seldom in the plane.
       (caption === "" || (marksPlan && !axes.includes(2))) &&
         markers.map(({ label, at }) => this.#marker(label, at)),
-      colourBar(frame, this.colour),
     ];
   }
 

@@ -21,12 +21,13 @@ th { border-bottom: 1px solid #d9dde2 }
 th:first-child, td:first-child { padding-left: 0; text-align: left }
 figcaption, summary { font-weight: 600; margin-bottom: 4px }
 svg { display: block; width: 100% }
-label { display: flex; gap: 10px; align-items: center }
-label input { flex: 1 }
+label, .player { display: flex; gap: 10px; align-items: center }
+.player label, label input { flex: 1; min-width: 0 }
+button { font: inherit; min-width: 4.5em }
 output { min-width: 6em }
 `);
 
-/** Shows the drawing for the time that a slider points to. */
+/** Shows the drawing for the time that a slider points to, and moves the slider to the end while its button is pressed in. */
 const SCRIPT = new Markup(`
 addEventListener("input", ({ target }) => {
   const figure = target.closest("figure");
@@ -34,6 +35,25 @@ addEventListener("input", ({ target }) => {
     drawing.hidden = index !== target.valueAsNumber;
     if (!drawing.hidden) figure.querySelector("output").textContent = drawing.dataset.time;
   });
+});
+const playing = new Map();
+addEventListener("click", ({ target }) => {
+  if (!target.matches("button")) return;
+  const slider = target.closest("figure").querySelector("input");
+  const show = (frame) => {
+    slider.value = frame;
+    slider.dispatchEvent(new Event("input", { bubbles: true }));
+  };
+  const stop = () => {
+    clearInterval(playing.get(slider));
+    playing.delete(slider);
+    target.textContent = "Play";
+  };
+  if (playing.has(slider)) return stop();
+  if (slider.value === slider.max) show(0);
+  const next = () => (show(slider.valueAsNumber + 1), slider.value === slider.max && stop());
+  playing.set(slider, setInterval(next, Math.max(120, Math.min(500, 5000 / slider.max))));
+  target.textContent = "Pause";
 });
 `);
 
@@ -50,7 +70,7 @@ function figure({ title, views, frames }: Panel): Markup {
     );
     return markup`<div data-time="${label}"${index < last && markup` hidden`}><div class="views">${row}</div></div>`;
   });
-  const slider = markup`<label>Time <input type="range" min="0" max="${last}" value="${last}" autocomplete="off"><output>${frames[last].label}</output></label>`;
+  const slider = markup`<div class="player"><button type="button">Play</button><label>Time <input type="range" min="0" max="${last}" value="${last}" autocomplete="off"><output>${frames[last].label}</output></label></div>`;
   return markup`<figure class="card${views.length > 1 && " wide"}"><figcaption>${title}</figcaption>${shown}${last > 0 && slider}</figure>\n`;
 }
 

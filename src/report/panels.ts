@@ -1,11 +1,10 @@
 import { thinned } from "../core/interpolate.js";
 import {
+  describeTime,
   type FieldPlot,
+  type FieldValues,
   type Figure,
-  fittingUnit,
-  inUnit,
   type Presentation,
-  TIME_UNITS,
 } from "../core/presentation.js";
 import type { Markup } from "../formats/markup.js";
 import { Grid } from "../mesh/grid.js";
@@ -29,18 +28,22 @@ export interface Panel {
 const MOST_CURVES = 11;
 const MOST_MAPS = 40;
 
-function timeLabel(time: number | undefined): string {
-  if (time === undefined) return "";
-  const unit = fittingUnit([time], TIME_UNITS);
-  return `${inUnit(time, unit, 3)} ${unit}`;
+/** With as many digits as tell them apart. */
+function timeLabels(frames: readonly FieldValues[]): string[] {
+  for (let digits = 3; ; digits++) {
+    const labels = frames.map(({ time }) => (time === undefined ? "" : describeTime(time, digits)));
+    if (new Set(labels).size === labels.length || digits === 8) return labels;
+  }
 }
 
 function fieldPanel(plot: FieldPlot, slices: Slice[]): Panel {
   const [{ grid }] = slices;
   if (slices[0].axes.length === 1) {
     const [axis] = slices[0].axes;
-    const curves = thinned(plot.frames, MOST_CURVES).map((frame) => ({
-      label: timeLabel(frame.time),
+    const shown = thinned(plot.frames, MOST_CURVES);
+    const labels = timeLabels(shown);
+    const curves = shown.map((frame, at) => ({
+      label: labels[at],
       x: grid.centres(axis),
       y: slices[0].take(frame),
     }));
@@ -53,10 +56,11 @@ function fieldPanel(plot: FieldPlot, slices: Slice[]): Panel {
     });
   }
   const frames = thinned(plot.frames, MOST_MAPS);
+  const labels = timeLabels(frames);
   const taken = slices.map((slice) => frames.map(slice.take));
   // One colour scale serves every slice and time, so that they can be compared.
   const colour = new Axis(plot.scale, taken.flat());
-  const maps = slices.map((slice) => new FieldMap(slice, colour));
+  const maps = slices.map((slice) => new FieldMap(slice, colour, frames));
   const views = slices.map(({ caption, isRaster }, index) =>
     [
       caption,
@@ -70,7 +74,7 @@ function fieldPanel(plot: FieldPlot, slices: Slice[]): Panel {
     title: plot.title,
     views,
     frames: frames.map((own, frame) => ({
-      label: timeLabel(own.time),
+      label: labels[frame],
       drawings: maps.map((map, index) => map.draw(plot, taken[index][frame], own)),
     })),
   };

@@ -46,10 +46,10 @@ export class StepController {
     return this.#stops.length === 0;
   }
 
-  propose(): TimeStep {
+  /** `stop` may be one more time to end on, before the plan's next. */
+  propose(stop = this.#stops[0]): TimeStep {
     const from = this.time;
     const usual = this.#length;
-    const [stop] = this.#stops;
     // Equal steps are counted from 0, so that neither rounding nor a stop between two of them shifts the rest.
     let to = this.plan.adaptive ? from + usual : usual * (Math.floor(from / usual + SAME_TIME) + 1);
     if (this.plan.adaptive && this.plan.leniency)

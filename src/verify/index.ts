@@ -8,6 +8,7 @@ import type { Check, Suite } from "./check.js";
 import { chemicalFlood } from "./chemical-flood.js";
 import { consolidation } from "./consolidation.js";
 import { darcyExact } from "./darcy-exact.js";
+import { dfveSedimentation } from "./dfve-sedimentation.js";
 import { dfveStokes } from "./dfve-stokes.js";
 import { forchheimerBlockCentred } from "./forchheimer-block-centred.js";
 import { forchheimerMultigrid } from "./forchheimer-multigrid.js";
@@ -21,6 +22,7 @@ import { pressureDependentDarcy } from "./pressure-dependent-darcy.js";
 import { quadraticFve } from "./quadratic-fve.js";
 import { settlingExact } from "./settling-exact.js";
 import { stokesExact } from "./stokes-exact.js";
+import { suspensionExact } from "./suspension-exact.js";
 import { thickenerExact } from "./thickener-exact.js";
 import { upwindFve } from "./upwind-fve.js";
 
@@ -44,6 +46,8 @@ const SUITES: Record<string, Suite> = {
   "settling-exact": settlingExact,
   "thickener-exact": thickenerExact,
   consolidation,
+  "suspension-exact": suspensionExact,
+  "dfve-sedimentation": dfveSedimentation,
   "lamm-characteristic": lammCharacteristic,
   "lamm-inverse": lammInverse,
 };

@@ -1,8 +1,9 @@
 // The errors of a viscous flow in the norms of discontinuous methods, from the fields that it publishes.
 import type { ByAxis } from "../core/measures.js";
 import { simplexRule } from "../elements/quadrature.js";
+import type { Mesh } from "../mesh/mesh.js";
 import { areaVector, difference, dot, squaredDistance } from "../mesh/simplex.js";
-import type { StokesResult } from "../models/stokes/result.js";
+import type { StokesFields } from "../models/stokes/result.js";
 import type { ExactFlow } from "./manufactured.js";
 import { squaredGap } from "./mesh-norms.js";
 
@@ -11,24 +12,31 @@ export interface ExactStokes extends ExactFlow {
   slopes(...point: number[]): number[][];
 }
 
+interface Published {
+  grid: Mesh;
+  fields: Pick<StokesFields, "velocity" | "velocityGradient" | "pressure"> & Partial<StokesFields>;
+  /** The cells' errors are then weighted by the radius, which is x. */
+  axisymmetric?: boolean;
+}
+
 export const ERROR_NAMES = ["L2 error of u", "broken H1 error of u", "L2 error of p", "broken error of p"];
 
 const mix = (points: number[][], weights: number[]): number[] =>
   points[0].map((_, axis) => points.reduce((sum, point, at) => sum + weights[at] * point[axis], 0));
 
-function diameterOf({ grid }: StokesResult, nodes: number[]): number {
+function diameterOf({ grid }: Published, nodes: number[]): number {
   return Math.sqrt(
     Math.max(...nodes.flatMap((a) => nodes.map((b) => squaredDistance(grid.dimension, grid.nodes, a, b)))),
   );
 }
 
 /** The computed flow in one cell. */
-function flowIn({ grid, fields }: StokesResult, cell: number): ExactStokes {
+function flowIn({ grid, fields }: Published, cell: number): ExactStokes {
   const here = (parts: ByAxis<Float64Array>): number[] => Object.values(parts).map((part) => part[cell]);
   const [centre, mean, gradient] = [
     grid.centreOf(cell),
     here(fields.velocity),
-    here(fields.pressureGradient),
+    fields.pressureGradient ? here(fields.pressureGradient) : [0, 0, 0].slice(0, grid.dimension),
   ];
   const slopes = Object.values(fields.velocityGradient).map(here);
   return {
@@ -41,7 +49,7 @@ function flowIn({ grid, fields }: StokesResult, cell: number): ExactStokes {
 }
 
 /** Those of `ERROR_NAMES`. The velocity's jumps, and its misfit on the boundary, are weighted by h^-`power`. */
-export function stokesErrors(result: StokesResult, exact: ExactStokes, power = 1): number[] {
+export function stokesErrors(result: Published, exact: ExactStokes, power = 1): number[] {
   const { grid } = result;
   const { dimension } = grid;
   const flows = Array.from({ length: grid.cellCount }, (_, cell) => flowIn(result, cell));
@@ -52,8 +60,9 @@ export function stokesErrors(result: StokesResult, exact: ExactStokes, power = 1
     const size = diameterOf(result, [
       ...grid.cells.subarray(cell * corners.length, (cell + 1) * corners.length),
     ]);
-    for (const { at, weight } of inCell) {
+    for (const { at, weight: share } of inCell) {
       const point = mix(corners, at);
+      const weight = result.axisymmetric ? share * point[0] : share;
       velocity += weight * measure * squaredGap(own.velocity(...point), exact.velocity(...point));
       for (const [axis, slope] of exact.slopes(...point).entries())
         broken += weight * measure * squaredGap(own.slopes()[axis], slope);

@@ -3,6 +3,7 @@
 // The balance of mass is negated, which makes the symmetric variant's matrix symmetric.
 import { F64s, I32s } from "../../core/arrays";
 import { Csr } from "../../linear/csr";
+import { addHoopStress, addRoundDivergence } from "./revolution";
 import { FlowSpace } from "./space";
 import { sideForces, sideMeans, strainAlong, tiesNormal, tiesTangent } from "./traces";
 import { addDots, dot3, dotEntry, scaleParts, takeEntry } from "./vectors";
@@ -77,6 +78,7 @@ function addCellTerms(work: FlowAssembly, cell: i32, alike: f64, unlike: f64): v
     for (let own = corner * space.dimension; own < (corner + 1) * space.dimension; own++) {
       const direction = space.directionOf(cell, own);
       addDots(stride, 1, direction, forces, work.row(own, -1));
+      if (space.isRound) continue;
       const outflow = (volume * dot3(slope, direction)) / space.pressures;
       for (let pressure = space.velocities; pressure < space.functions; pressure++) {
         work.row(own, -1)[pressure] -= outflow;
@@ -221,6 +223,10 @@ export function assembleFlow(
     for (let far = 0; far < space.corners; far++)
       addSideTerms(work, cell * space.corners + far, consistency, symmetry);
     if (space.pressures > 1) addPressureTerms(work, cell);
+    if (space.isRound) {
+      addHoopStress(work, cell);
+      addRoundDivergence(work, cell);
+    }
     scatterRows(work, cell);
   }
 }

@@ -24,6 +24,15 @@ export function addBodyLoad(space: FlowSpace, weights: FlowWeights, moments: F64
   }
 }
 
+/** `work` holds for each corner what a force does on a unit of volume that leaves by the side opposite, in Pa. */
+export function addOutflowLoad(space: FlowSpace, work: F64List, load: F64s): void {
+  for (let cell = 0, side = 0; cell < space.count; cell++)
+    for (let far = 0; far < space.corners; far++, side++)
+      for (let own = 0; own < space.velocities; own++)
+        load[space.unknownsOf(cell)[own]] +=
+          work[far][cell] * space.outflowOf(side, own / space.dimension, space.directionOf(cell, own));
+}
+
 /** `traction` holds for each of the `sides` a vector at each of its cell's corners, in Pa, and zeros at the far one. */
 export function addSideLoad(space: FlowSpace, count: i32, sides: I32s, traction: F64s, load: F64s): void {
   const corners = space.corners;
@@ -37,6 +46,7 @@ export function addSideLoad(space: FlowSpace, count: i32, sides: I32s, traction:
         load[space.unknownsOf(cell)[own]] +=
           (other == corner ? 2 : 1) *
           overlap *
+          space.girth[space.nodes[cell * corners + other]] *
           dot3(space.directionOf(cell, own), traction.from(3 * (at * corners + other)));
     }
   }

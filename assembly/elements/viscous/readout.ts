@@ -30,8 +30,8 @@ function ownOutflow(space: FlowSpace, velocity: F64List, side: i32): f64 {
   let total: f64 = 0;
   for (let corner = 0; corner <= d; corner++)
     for (let axis = 0; axis < d && corner != side % space.corners; axis++)
-      total -= velocity[corner * d + axis][cell] * space.slope[3 * side + axis];
-  return total * space.volume[cell];
+      total -= space.flowShare(side, corner) * velocity[corner * d + axis][cell] * space.slope[3 * side + axis];
+  return d * total * space.volume[cell];
 }
 
 
@@ -63,8 +63,8 @@ export function conservedFlows(
       }
     } else if (space.holds[~across] & Holds.Normal) {
       const given = work.sideVelocity.from(3 * corners * ~across);
-      for (let at = 0; at < 3 * corners; at++)
-        flow -= given[at] * space.slope[3 * side + (at % 3)] * space.volume[side / corners];
+      for (let corner = 0; corner < corners; corner++)
+        flow += space.outflowOf(side, corner, given.from(3 * corner));
     } else flow = ownOutflow(space, velocity, side);
     flows[side % corners][side / corners] = flow;
   }

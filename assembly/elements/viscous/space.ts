@@ -23,7 +23,11 @@ export class FlowSpace {
   /** The free velocities come first, then the pressures up to `size`, and then the velocities that a side holds. */
   freeVelocities: i32;
   size: i32;
+  /** Whether the triangles are turned about x = 0. The pressure is then constant in each. */
+  isRound: i32;
   nodes: I32s;
+  /** By node: 2πr if they are, and otherwise 1. `volume` and `area` are without it. */
+  girth: F64s;
   volume: F64s;
   /** By corner: the gradient of its barycentric coordinate. */
   slope: F64s;
@@ -91,6 +95,30 @@ export class FlowSpace {
   @inline
   area(side: i32): f64 {
     return this.dimension * this.volume[side / this.corners] * this.steepness(side);
+  }
+
+  /** Its mean on a side. */
+  @inline
+  girthOf(side: i32): f64 {
+    if (!this.isRound) return 1;
+    const nodes = this.nodes.from(side - (side % 3));
+    return (this.girth[nodes[(side + 1) % 3]] + this.girth[nodes[(side + 2) % 3]]) / 2;
+  }
+
+  /** A corner's share in the flow through a side: the mean there of its function times the girth. */
+  @inline
+  flowShare(side: i32, corner: i32): f64 {
+    const far = side % this.corners;
+    if (corner == far) return 0;
+    if (!this.isRound) return 1.0 / this.dimension;
+    return (this.girth[this.nodes[side - far + corner]] + 2 * this.girthOf(side)) / 6;
+  }
+
+  /** The flow out through a side, in m³/s, of a corner's function times a velocity. */
+  @inline
+  outflowOf(side: i32, corner: i32, velocity: F64s): f64 {
+    const reach = -this.dimension * this.volume[side / this.corners];
+    return reach * this.flowShare(side, corner) * dot3(velocity, this.slope.from(3 * side));
   }
 
   /** out = a side's outward unit normal. */

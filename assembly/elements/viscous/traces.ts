@@ -48,7 +48,7 @@ export function sideForces(
   const tied = tiesNormal(space, side);
   strainAlong(space, side / space.corners, normal, weights.share[side] * area, table);
   scaleTableParts(stride, table, normal, tied, tiesTangent(space, side));
-  const push = tied * area * (space.across[side] < 0 ? 1 : 0.5);
+  const push = space.isRound ? 0 : tied * area * (space.across[side] < 0 ? 1 : 0.5);
   for (let own = 0; own < space.pressures; own++)
     for (let axis = 0; axis < 3; axis++)
       table[axis * stride + space.velocities + own] =

@@ -2,7 +2,7 @@
 import { F64List, F64s } from "../../core/arrays";
 import { FlowSpace } from "./space";
 
-/** Viscosities are the ordinary μ of the stress 2 μ ε - p I, in Pa s. */
+/** Viscosities are the ordinary μ of the stress 2 μ ε - p I, in Pa s. They and the drag are times the girth. */
 @unmanaged
 export class FlowWeights {
   /** By cell: its mean. */
@@ -100,12 +100,12 @@ export function setPenalties(
     const across = space.across[side];
     const size = space.diameter[side];
     const twice =
-      viscosity > 0 ? 2 * viscosity : weights.share[side] + (across < 0 ? 0 : weights.share[across]);
+      viscosity > 0 ? 2 * viscosity * space.girthOf(side) : weights.share[side] + (across < 0 ? 0 : weights.share[across]);
     const penalty = ((alpha * twice) / size) * (power == 1 ? 1 : Math.pow(extent / size, power - 1));
     weights.penalty[side] = penalty;
     weights.normalPenalty[side] = penalty;
     const needed = penaltyNeeded(space, weights, side);
-    least = min(least, penalty / needed);
+    if (needed > 0) least = min(least, penalty / needed);
   }
   return least;
 }
@@ -162,7 +162,7 @@ export function measureExtremes(space: FlowSpace, weights: FlowWeights, out: F64
     const height = capped(space, cell, Infinity, 1);
     const contrast = weights.sideViscosity[side % corners][cell] / weights.viscosity[cell];
     out[0] = max(out[0], space.diameter[side] / height);
-    out[1] = max(out[1], max(contrast, 1 / contrast));
+    if (contrast > 0) out[1] = max(out[1], max(contrast, 1 / contrast));
     out[2] = max(out[2], (weights.meanDrag(space, cell) * height * height) / weights.viscosity[cell]);
     if (space.across[side] < 0) continue;
     const beside = weights.meanDrag(space, space.across[side] / corners) * height * height;

@@ -9,7 +9,6 @@ export interface Blocks {
   /** The pressures' rows. The second is 0 for a constant pressure. */
   divergence: KernelRecord<"CsrBlock">;
   stabilising: KernelRecord<"CsrBlock">;
-  diagonalAt: I32s;
   diagonal: F64s;
 }
 
@@ -25,7 +24,6 @@ export function blocksOf(scope: Workspace, { matrix, sizes: { freeVelocities, si
     gradient: block(0, freeVelocities, split, ends),
     divergence: block(freeVelocities, size, matrix.rowStart, split),
     stabilising: block(freeVelocities, size, split, ends),
-    diagonalAt,
     diagonal,
   };
 }

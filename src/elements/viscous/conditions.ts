@@ -16,7 +16,7 @@ export interface Condition {
 
 export function conditionOf(name: string | undefined, given: ViscousSide): Condition {
   const key = `boundary.${name}`;
-  const types = TYPES.filter((each) => given[each] !== undefined);
+  const types = TYPES.filter((each) => (each === "inflow" ? (given.plugFlow ?? given.inflow) : given[each]) !== undefined);
   if (types.length > 1)
     throw new SiltflowError("bad-value", `A side cannot have both ${types[0]} and ${types[1]}.`, {
       key,
@@ -28,7 +28,7 @@ export function conditionOf(name: string | undefined, given: ViscousSide): Condi
       key: `${key}.slip`,
       hint: `To give only the part across it, use ${type === "velocity" ? "flux" : "pressure"}.`,
     });
-  const isOpen = type === "inflow" || type === "pressure" || type === "traction";
+  const isOpen = given.inflow !== undefined || type === "pressure" || type === "traction";
   const isSmooth = given.slip || type === "traction";
   return { name, type, given, holds: (isOpen ? 0 : Holds.Normal) | (isSmooth ? 0 : Holds.Tangent) };
 }

@@ -4,6 +4,7 @@ import { formatCount } from "../../core/text.js";
 import { describeMeshCell, type Mesh } from "../../mesh/mesh.js";
 import { named } from "../../mesh/names.js";
 import { MeshSides } from "../../mesh/sides.js";
+import type { MeshGeometry } from "../geometry.js";
 import { type Condition, conditionOf } from "./conditions.js";
 import type { ViscousSide } from "./options.js";
 
@@ -19,10 +20,17 @@ export interface BoundingSide {
   basin: number;
   /** Outward, and of length 1. */
   normal: number[];
-  /** In m². */
+  /** In m². On the axis of a round mesh it is 0. */
   area: number;
+  /** By the corners of its cell: their shares in a mean over that area. */
+  shares: number[];
   /** Its corners, in the order of `cornersOf`. */
   points: number[][];
+}
+
+function facetsOnAxis(mesh: Mesh): number[] {
+  const isOnAxis = (node: number): boolean => mesh.nodes[2 * node] === 0;
+  return [...mesh.outerFacets()].filter((facet) => mesh.facets.subarray(2 * facet, 2 * facet + 2).every(isOnAxis));
 }
 
 export class BoundaryLayout extends MeshSides {
@@ -38,7 +46,11 @@ export class BoundaryLayout extends MeshSides {
   readonly warnings: string[] = [];
 
   /** Where names overlap, the first counts. */
-  constructor(mesh: Mesh, sides: Readonly<Record<string, ViscousSide | undefined>>, unnamed: ViscousSide) {
+  constructor(
+    { mesh, isRound }: Pick<MeshGeometry, "mesh" | "isRound">,
+    sides: Readonly<Record<string, ViscousSide | undefined>>,
+    unnamed: ViscousSide,
+  ) {
     super(mesh);
     const owners = new Map<number, Patch>();
     const claim = (condition: Condition, facets: Iterable<number>): void => {
@@ -49,6 +61,8 @@ export class BoundaryLayout extends MeshSides {
       else if (patch.name !== undefined)
         this.warnings.push(`The condition on ${patch.name} has no effect: earlier ones cover all of it.`);
     };
+    // Nothing crosses the axis, and nothing holds the flow along it.
+    if (isRound) claim(conditionOf(undefined, { slip: true }), facetsOnAxis(mesh));
     for (const [name, given] of Object.entries(sides))
       if (given) claim(conditionOf(name, given), named(mesh, "boundaries", name, `boundary.${name}`));
     claim(conditionOf(undefined, unnamed), mesh.outerFacets());
@@ -61,7 +75,13 @@ export class BoundaryLayout extends MeshSides {
       const area = Math.hypot(...outward);
       const points = this.nodesOf(side).map((node) => mesh.point(node));
       const normal = outward.map((part) => part / area);
-      return { side, patch, basin: this.basin[this.cellOf(side)], normal, area, points };
+      const girths = points.map(([radius]) => (isRound ? 2 * Math.PI * radius : 1));
+      const girth = girths.reduce((total, own) => total + own) / girths.length;
+      const shares = Array<number>(mesh.dimension + 1).fill(0);
+      this.cornersOf(side).forEach((corner, at) => {
+        shares[corner] = (mesh.dimension + (girth > 0 ? girths[at] / girth : 1)) / (mesh.dimension * shares.length);
+      });
+      return { side, patch, basin: this.basin[this.cellOf(side)], normal, area: area * girth, shares, points };
     });
   }
 

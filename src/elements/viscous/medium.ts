@@ -10,10 +10,17 @@ export interface Medium {
   viscosity(at: readonly number[]): F64s;
   /** A tensor in each cell, in Pa s/m², that multiplies the velocity. */
   drag?: Components;
+  /** At each corner, the velocity that meets no drag. 0 unless given. */
+  drift?: readonly Components[];
   /** By axis, in N/m³. */
   force?(at: readonly number[]): readonly F64s[];
   /** The degree of polynomial that the force's rule is exact for. 5 unless given. */
   forceDegree?: number;
+  /**
+   * A force that acts on the sides' flows alone: for each corner, its work on a unit of volume that leaves the cell
+   * by the side opposite, in Pa.
+   */
+  outflowWork?: F64List;
   /** One more force, the same everywhere, such as the weight of a uniform fluid. A linear pressure balances it exactly. */
   weight?: readonly number[];
   /** In seconds, for the sides' formulas. A steady flow has none. */
@@ -42,6 +49,7 @@ export class SampledMedium {
   readonly overlaps: [alike: number, unlike: number];
   readonly #means: { rule: QuadraturePoint[]; mean: F64s }[] = [];
   readonly #drag: Components;
+  readonly #girth: F64s;
 
   /** With `hasVolumes`, tests are constant on the cone from a cell's centre to each side. */
   constructor(
@@ -56,7 +64,7 @@ export class SampledMedium {
     };
     const viscosity = meanOn(this.#cornersBut());
     const sides = centre.map((_, far) =>
-      hasVolumes
+      hasVolumes || geometry.isRound
         ? meanOn(
             this.#cornersBut(far).map((point) => point.map((share) => share + INSET * (centre[0] - share))),
           )
@@ -70,6 +78,7 @@ export class SampledMedium {
           ...this.#cornersBut(one, other),
         ]);
     this.#drag = geometry.tensor();
+    this.#girth = geometry.scalar();
     this.arrays = {
       viscosity,
       wallViscosity: space.list(walls),
@@ -81,24 +90,43 @@ export class SampledMedium {
     this.overlaps = [alike, (1 / (d + 1) - alike) / d];
   }
 
-  sample({ viscosity, drag, force, forceDegree = 5 }: Medium): void {
+  sample({ viscosity, drag, drift, force, forceDegree = 5 }: Medium): void {
     const { geometry, moments } = this;
-    const { count, dimension, space } = geometry;
-    const { combine } = space.kernels;
+    const { dimension, cells } = geometry;
     for (const { rule, mean } of this.#means) {
       mean.fill(0);
-      for (const { at, weight } of rule) combine(count, 1, mean, weight, viscosity(at), mean);
+      for (const { at, weight } of rule) this.#add(weight, at, viscosity(at), mean);
     }
-    if (drag) geometry.copy(drag, this.#drag);
-    else geometry.clear(this.#drag);
+    geometry.clear(this.#drag);
+    this.#drag.parts.forEach((part, at, parts) => {
+      if (drag && parts.indexOf(part) === at) this.#add(1, cells.centre, drag.parts[at], part);
+    });
     geometry.clear(moments);
+    if (drift) this.#addDrift(drift);
     if (!force) return;
     for (const { at, tests } of this.#loadRule(forceDegree)) {
       const parts = force(at);
       moments.parts.forEach((moment, index) =>
-        combine(count, 1, moment, tests[Math.floor(index / dimension)], parts[index % dimension], moment),
+        this.#add(tests[Math.floor(index / dimension)], at, parts[index % dimension], moment),
       );
     }
+  }
+
+  /** sum += weight times the values, times the girth at that point of each cell. */
+  #add(weight: number, at: readonly number[], values: F64s, sum: F64s): void {
+    const { space, count, cells, girth, isRound } = this.geometry;
+    if (isRound) space.kernels.addProducts(count, weight, cells.mix(at, girth, this.#girth), values, sum);
+    else space.kernels.combine(count, 1, sum, weight, values, sum);
+  }
+
+  /** Exactly the drag that the matrix gives that velocity. */
+  #addDrift(drift: readonly Components[]): void {
+    const { geometry, moments, overlaps } = this;
+    const d = geometry.dimension;
+    drift.forEach((_, corner) => {
+      const own = { parts: moments.parts.slice(corner * d, (corner + 1) * d), list: moments.list };
+      drift.forEach((velocity, other) => geometry.addTimes(overlaps[Number(other !== corner)], this.#drag, velocity, own));
+    });
   }
 
   /** Points, each with its weight times the corners' test functions. */

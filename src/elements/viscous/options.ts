@@ -1,6 +1,6 @@
 // The keys of a viscous flow, which have the same names and signs in every model that computes one.
 import * as z from "zod";
-import type { Measures } from "../../core/measures.js";
+import type { Measures, ResolvedField } from "../../core/measures.js";
 import { kinds } from "../../core/quantities.js";
 
 /** The keys of a side in `boundary`. A side with none of them is a wall with no slip. */
@@ -37,7 +37,10 @@ export function viscousSideKeys(measures: Measures) {
   };
 }
 
-export type ViscousSide = z.output<z.ZodObject<ReturnType<typeof viscousSideKeys>>>;
+export interface ViscousSide extends z.output<z.ZodObject<ReturnType<typeof viscousSideKeys>>> {
+  /** In place of `inflow`: a total rate that may vary in time, and enters at one speed all over the side. */
+  plugFlow?: ResolvedField;
+}
 
 export const VISCOUS_SCHEMES = ["divergence-free", "dfve-p1-p0", "dfve-p1-p1"] as const;
 

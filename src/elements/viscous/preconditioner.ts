@@ -113,8 +113,7 @@ export function blockPreconditioner(scope: Workspace, system: FlowSystem): Block
   linkByMobility(system.record, mobilityOf(scope, system, inverse), network.record);
   const darcyCycle = multigrid(scope, network, true);
 
-  // The velocities are all given to one more cell, which holds 0.
-  const cells = new Interpolation(scope, count + 1, 1, system.cellOfUnknowns(), 1);
+  const { cells } = system;
   const [cellRest, cellPressure] = [scope.f64(count + 1), scope.f64(count + 1)];
   const [mass, strength, rest] = [scope.f64(size), scope.f64(size), scope.f64(size)];
   copy(size, blocks.diagonal, strength);

@@ -49,7 +49,7 @@ export class RestPressure {
 
   /** Adds it to the pressure at each corner, with the levels at which a closed basin's mean is 0. */
   addTo(pressure: readonly F64s[]): void {
-    const { space, count, cells, coordinates, volume } = this.geometry;
+    const { space, count, cells, coordinates, sweptVolume: volume } = this.geometry;
     const { addByGroup, addProducts, combine, scaleAndShift, sumByGroup } = space.kernels;
     space.scratch((scope) => {
       const [work, amount] = [scope.f64(count), scope.f64(count)];

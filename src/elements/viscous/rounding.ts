@@ -1,7 +1,6 @@
 import type { F64s } from "../../../bindings/workspace.js";
 import { SiltflowError, unless } from "../../core/errors.js";
 import type { RunControl } from "../../core/progress.js";
-import { Interpolation } from "../../solvers/interpolation.js";
 import { blocksOf } from "./blocks.js";
 import type { FlowSolver, SolveHealth } from "./solvers.js";
 import type { FlowSystem } from "./system.js";
@@ -27,14 +26,10 @@ function beyondPrecision(): SiltflowError {
  * gradient stirs it. Iterative refinement removes those eddies if the residual is made from differences of pressure.
  */
 export class RoundingGuard {
-  readonly #cells: Interpolation;
-
   constructor(
     private readonly system: FlowSystem,
     private readonly solver: FlowSolver,
-  ) {
-    this.#cells = new Interpolation(system.space, system.geometry.count + 1, 1, system.cellOfUnknowns(), 1);
-  }
+  ) {}
 
   solve(b: F64s, x: F64s, control: RunControl): SolveHealth {
     const { system } = this;
@@ -46,7 +41,7 @@ export class RoundingGuard {
     const health = this.#solveOnce(b, x, control);
     return system.space.scratch((scope) => {
       const [rest, change] = [scope.f64(size), scope.f64(size)];
-      multiply(size, this.#cells.addTo(system.compliance, rest), perArea, rest);
+      multiply(size, system.cells.addTo(system.compliance, rest), perArea, rest);
       multiply(size, rest, x, rest);
       const eddies = Number.EPSILON * maxAbs(size, rest);
       if (eddies <= NEGLIGIBLE * speedOf(x) && !health.isStalled) return health;

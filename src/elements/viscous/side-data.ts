@@ -67,12 +67,18 @@ export class SideData {
     });
   }
 
+  /** Those that may change with time. */
+  get coefficients(): Coefficient[] {
+    return this.#terms.map(({ coefficient }) => coefficient);
+  }
+
   /** A side's mean vector. */
   meanOf(vectors: SideVectors, at: number): number[] {
     const { dimension } = this.geometry;
     const mean = Array<number>(dimension).fill(0);
+    const { shares } = this.layout.bounding[at];
     for (let entry = 0; entry < this.#stride; entry++)
-      if (entry % 3 < dimension) mean[entry % 3] += vectors[at * this.#stride + entry] / dimension;
+      if (entry % 3 < dimension) mean[entry % 3] += vectors[at * this.#stride + entry] * shares[Math.floor(entry / 3)];
     return mean;
   }
 
@@ -99,7 +105,7 @@ export class SideData {
       geometry,
       sides.flatMap(({ side }) => layout.nodesOf(side)),
     );
-    const kind = patch.holds & Holds.Normal ? kinds.velocity : kinds.pressure;
+    const kind = type === "inflow" ? kinds.volumeRate : patch.holds & Holds.Normal ? kinds.velocity : kinds.pressure;
     const key = `boundary.${name}.${type}`;
     const term = (field: ResolvedField, own: string, way: Pick<Term, "axis" | "outward">): Term => ({
       patch,
@@ -112,7 +118,7 @@ export class SideData {
         field === undefined ? [] : term(field, `${key}.${sites.axisNames[axis]}`, { axis }),
       );
     const area = sides.reduce((total, side) => total + side.area, 0);
-    return [term(given[type] ?? 0, key, { outward: { flux: 1, pressure: -1, inflow: -1 / area }[type] })];
+    return [term(given.plugFlow ?? given[type] ?? 0, key, { outward: { flux: 1, pressure: -1, inflow: -1 / area }[type] })];
   }
 
   /** Projects each field onto linear functions, which is all of it that a linear velocity can feel. */
@@ -193,7 +199,7 @@ export class SideData {
     });
     layout.bounding.forEach(({ basin, normal, area }, at) => {
       const { net, held } = sums[basin];
-      if (!this.isOpen[basin] && held > 0)
+      if (!this.isOpen[basin] && flows[at] !== 0)
         this.add(this.velocity, at, normal, () => (-Math.abs(flows[at]) * net) / held / area);
     });
   }

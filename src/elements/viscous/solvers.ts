@@ -195,12 +195,12 @@ class AdaptableFlowSolver implements FlowSolver {
   }
 }
 
-/** By dimension, the most cells that are factored at once, unless the user chooses. */
+/** By dimension, the most cells that are factored at once, unless the user chooses. The preconditioner knows no axis. */
 const MOST_DIRECT_CELLS: Record<number, number> = { 2: 60_000, 3: 600 };
 
 export function flowSolverOf(system: FlowSystem, pins: number[]): FlowSolver {
-  const { count, dimension } = system.geometry;
-  const { solver = count <= MOST_DIRECT_CELLS[dimension] ? "direct" : undefined } = system.method;
+  const { count, dimension, isRound } = system.geometry;
+  const { solver = isRound || count <= MOST_DIRECT_CELLS[dimension] ? "direct" : undefined } = system.method;
   if (solver === "direct") return new DirectFlowSolver(system, pins);
   return solver === "iterative" ? new IterativeFlowSolver(system) : new AdaptableFlowSolver(system, pins);
 }

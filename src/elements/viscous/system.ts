@@ -7,6 +7,7 @@ import {
   type Workspace,
 } from "../../../bindings/workspace.js";
 import { extentOf } from "../../mesh/simplex.js";
+import { Interpolation } from "../../solvers/interpolation.js";
 import type { LoadedMatrix } from "../../solvers/sparse-matrix.js";
 import type { MeshGeometry } from "../geometry.js";
 import type { BoundaryLayout } from "./layout.js";
@@ -47,6 +48,7 @@ export class FlowSystem {
   readonly compliance: F64s;
   readonly #extent: number;
   #perArea: F64s | undefined;
+  #cells: Interpolation | undefined;
 
   constructor(
     readonly geometry: MeshGeometry,
@@ -72,7 +74,9 @@ export class FlowSystem {
       count,
       dimension,
       isConforming: Number(this.isConforming),
+      isRound: Number(geometry.isRound),
       nodes: geometry.cells.nodes,
+      girth: geometry.girth,
       volume: geometry.volume,
       slope: space.f64(3 * corners * count),
       diameter: bySide(),
@@ -173,8 +177,13 @@ export class FlowSystem {
     return load;
   }
 
+  /** From a value in each cell to its pressures. The velocities are all given to one more cell, which must hold 0. */
+  get cells(): Interpolation {
+    return (this.#cells ??= new Interpolation(this.space, this.geometry.count + 1, 1, this.#cellOfUnknowns(), 1));
+  }
+
   /** For each pressure, its cell's index; for each free velocity, the number of cells. */
-  cellOfUnknowns(): Int32Array {
+  #cellOfUnknowns(): Int32Array {
     const { freeVelocities, pressures, size } = this.sizes;
     return new Int32Array(size).map((_, at) =>
       at < freeVelocities ? this.geometry.count : (at - freeVelocities) / pressures,
@@ -187,7 +196,7 @@ export class FlowSystem {
     if (this.#perArea) return this.#perArea;
     const byCell = volume.read().map((own) => (own / mesh.thickness) ** (1 / dimension) / own);
     return (this.#perArea = this.space.f64From(
-      Float64Array.from(this.cellOfUnknowns(), (cell) => byCell[cell] ?? 0),
+      Float64Array.from(this.#cellOfUnknowns(), (cell) => byCell[cell] ?? 0),
     ));
   }
 

@@ -1,7 +1,10 @@
 // Creeping flow with an optional drag: drag u - div(2 μ ε(u) - p I) = force, and div u = 0.
-import type { F64List, F64s } from "../../../bindings/workspace.js";
+import type { F64List, F64s, KernelRecord } from "../../../bindings/workspace.js";
+import type { ByAxis } from "../../core/measures.js";
 import { requireMemory } from "../../core/memory.js";
 import { reportProgress, type RunControl } from "../../core/progress.js";
+import type { Coefficient } from "../../mesh/coefficient.js";
+import { byAxis } from "../../mesh/grid.js";
 import { centroid, dot } from "../../mesh/simplex.js";
 import type { Components } from "../fields.js";
 import type { MeshGeometry } from "../geometry.js";
@@ -61,6 +64,7 @@ export class ViscousFlow {
   readonly layout: BoundaryLayout;
   readonly #lists: [velocity: F64List, pressure: F64List, flows: F64List];
   readonly #penalty = new PenaltyCheck();
+  #system: FlowSystem | undefined;
   #parts: Parts | undefined;
   /** Those of the last solve, with the ports' and without the pressure at rest. */
   #tractions: SideVectors = new Float64Array();
@@ -72,9 +76,9 @@ export class ViscousFlow {
     private readonly method: ViscousMethod = {},
     unnamed: ViscousSide = {},
   ) {
-    const { space, count, dimension, cells, mesh } = geometry;
+    const { space, count, dimension, cells } = geometry;
     requireMemory(count, BYTES_PER_CELL[method.scheme ?? "divergence-free"][dimension], "domain");
-    this.layout = new BoundaryLayout(mesh, sides, unnamed);
+    this.layout = new BoundaryLayout(geometry, sides, unnamed);
     this.velocity = cells.centre.map(() => geometry.vector());
     this.pressure = cells.centre.map(() => geometry.scalar());
     this.sideFlow = cells.centre.map(() => geometry.scalar());
@@ -83,6 +87,30 @@ export class ViscousFlow {
       space.list(this.pressure),
       space.list(this.sideFlow),
     ];
+  }
+
+  /** The cells' shapes and neighbours, as kernels take them. */
+  get record(): KernelRecord<"FlowSpace"> {
+    return this.#sized.record;
+  }
+
+  /** For each bounding side, the given velocity at each corner of its cell, as of the last solve. */
+  get sideVelocity(): F64s {
+    return this.#sized.sideVelocity;
+  }
+
+  /** The fields of the sides' conditions. */
+  get coefficients(): Coefficient[] {
+    return this.#solved.data.coefficients;
+  }
+
+  get #sized(): FlowSystem {
+    return (this.#system ??= new FlowSystem(this.geometry, this.layout, this.method));
+  }
+
+  get #solved(): Parts {
+    if (!this.#parts) throw new Error("The flow has not been solved.");
+    return this.#parts;
   }
 
   get warnings(): string[] {
@@ -98,7 +126,7 @@ export class ViscousFlow {
     medium: Medium,
     control: RunControl = {},
   ): SolveHealth & { unknowns: number; solver: FlowSolver["kind"] } {
-    const { addBodyLoad, conservedFlows, copy, unpackFlow } = this.geometry.space.kernels;
+    const { addBodyLoad, addOutflowLoad, conservedFlows, copy, unpackFlow } = this.geometry.space.kernels;
     reportProgress(control, "Assembling", 0);
     const { data, system, solver, rounding, rest, x, b } = (this.#parts ??= this.#build(medium));
     if (data.moveTo(medium.time)) system.sideVelocity.write(data.velocity);
@@ -106,6 +134,7 @@ export class ViscousFlow {
     this.#penalty.require(system, system.weigh());
     system.assemble();
     addBodyLoad(system.record, system.weights, system.medium.moments.list, system.load);
+    if (medium.outflowWork) addOutflowLoad(system.record, medium.outflowWork, system.load);
     this.#tractions = rest.takeFromSides(medium.weight);
     copy(b.length, system.addTractions(this.#tractions, system.load), b);
 
@@ -127,7 +156,7 @@ export class ViscousFlow {
     return { ...health, solver: solver.kind };
   }
 
-  /** Of the last solve, for each of the mesh's named boundaries. */
+  /** Of the last solve, for each of the named boundaries of a mesh that is not round. */
   boundaries(): BoundaryReading[] {
     const { layout } = this;
     const { mesh, dimension } = this.geometry;
@@ -153,6 +182,17 @@ export class ViscousFlow {
       }
       return { ...reading, pressure: reading.pressure / (total || 1) };
     });
+  }
+
+  /** Copies out the velocity at the cells' centres, and its gradient: `.x.y` is the slope of the x velocity along y. */
+  readVelocity(): { velocity: ByAxis<Float64Array>; velocityGradient: ByAxis<ByAxis<Float64Array>> } {
+    const { geometry } = this;
+    const { mesh } = geometry;
+    const read = mesh.axisNames.map((_, axis) => geometry.readLinear(this.velocity.map(({ parts }) => parts[axis])));
+    return {
+      velocity: byAxis(mesh, (axis) => read[axis].mean),
+      velocityGradient: byAxis(mesh, (part) => byAxis(mesh, (axis) => read[part].gradient[axis])),
+    };
   }
 
   /** The largest net flow out of a cell, over the largest flow through a side. */
@@ -183,8 +223,7 @@ export class ViscousFlow {
 
   /** The force of the fluid on each bounding side. */
   #forces(): number[][] {
-    if (!this.#parts) throw new Error("The flow has not been solved.");
-    const { system, data, rest } = this.#parts;
+    const { system, data, rest } = this.#solved;
     const { bounding } = this.layout;
     const holding = system.space.scratch((scope) => {
       const [residual, out] = [scope.f64(system.sizes.total), scope.f64(3 * bounding.length)];
@@ -207,7 +246,7 @@ export class ViscousFlow {
     drag?.parts[0].view().forEach((value, cell) => (hasDrag[layout.basin[cell]] ||= value > 0));
     requireHeld(layout, hasDrag);
     const data = new SideData(geometry, layout);
-    const system = new FlowSystem(geometry, layout, this.method);
+    const system = this.#sized;
     const hasLevel = [...data.isOpen];
     for (const { first } of layout.ports) hasLevel[layout.bounding[first].basin] = true;
     const pins = layout.basins.filter((_, basin) => !hasLevel[basin]).map(({ cell }) => cell);

@@ -1,4 +1,4 @@
-import { type Figure, fittingUnit, TIME_UNITS } from "../../core/presentation.js";
+import { type Figure, fittingUnit, magnitudeOf, TIME_UNITS } from "../../core/presentation.js";
 import { Grid } from "../../mesh/grid.js";
 import { dot } from "../../mesh/simplex.js";
 import { meshPlots, permeabilityPlots } from "../../volumes/present.js";
@@ -15,13 +15,6 @@ export const probeName = (index: number): string => `probe ${index + 1}`;
 export function openSides({ summary, series }: DarcyResult): string[] {
   return Object.keys(summary.outflow).filter(
     (name) => summary.outflow[name] || summary.entering[name] || series.outflow?.[name]?.some(Boolean),
-  );
-}
-
-function speedOf({ pressure, velocity }: FlowFields): Float64Array {
-  const components = Object.values(velocity);
-  return pressure.map((_, cell) =>
-    Math.sqrt(components.reduce((sum, component) => sum + component[cell] ** 2, 0)),
   );
 }
 
@@ -102,7 +95,7 @@ export function figures(
       kind: "field",
       title: "Darcy speed",
       scale: { label: "Speed", unit: "m/day", log: true, decades: 7 },
-      frames: frames.map((frame) => ({ time: frame.time, values: speedOf(frame) })),
+      frames: frames.map((frame) => ({ time: frame.time, values: magnitudeOf(frame.velocity) })),
     },
     ...permeabilityPlots(diagonalOf(result)),
     ...meshFigures(result),

@@ -1,16 +1,8 @@
-import {
-  type DataTable,
-  type Figure,
-  fittingUnit,
-  inUnit,
-  type Presentation,
-  type TextTable,
-} from "../../core/presentation.js";
+import { type DataTable, type Figure, fittingUnit, inUnit, magnitudeOf, type Presentation, type TextTable } from "../../core/presentation.js";
 import { formatCount, formatNumber } from "../../core/text.js";
 import { describeMesh } from "../../mesh/mesh.js";
 import type { Cells } from "../../mesh/mesh-domain.js";
 import { cellTable, meshPlots, permeabilityPlots } from "../../volumes/present.js";
-import { speedOf } from "./readout.js";
 import type { StokesResult } from "./result.js";
 
 type Units = Record<"rate" | "pressure" | "speed" | "force", string>;
@@ -83,7 +75,7 @@ function findings({ summary, probes, grid }: StokesResult, units: Units): TextTa
 function figures({ grid, fields, probes }: StokesResult, units: Units): Figure[] {
   const flow = Object.values(fields.velocity);
   const flowGradient = Object.values(fields.velocityGradient).map((part) => Object.values(part));
-  const speed = speedOf(fields);
+  const speed = magnitudeOf(fields.velocity);
   const gradient = grid.axisNames.map((_, axis) =>
     speed.map(
       (own, cell) =>

@@ -1,8 +1,10 @@
 // Copies a solved flow out of Wasm memory.
 import type { F64s } from "../../../bindings/workspace.js";
 import type { ByAxis } from "../../core/measures.js";
+import { magnitudeOf } from "../../core/presentation.js";
 import type { Components } from "../../elements/fields.js";
 import type { ViscousFlow } from "../../elements/viscous/viscous-flow.js";
+import { byAxis } from "../../mesh/grid.js";
 import type { Mesh } from "../../mesh/mesh.js";
 import { permeabilityFields } from "../../mesh/permeability.js";
 import { difference, dot } from "../../mesh/simplex.js";
@@ -15,12 +17,7 @@ const TOUCHING = 1e-9;
 export function fieldsOf(flow: ViscousFlow, medium: StokesMedium): StokesFields {
   const { geometry } = flow;
   const { mesh, dimension } = geometry;
-  const byAxis = <Value>(valueOf: (axis: number) => Value): ByAxis<Value> =>
-    Object.fromEntries(mesh.axisNames.map((name, axis) => [name, valueOf(axis)]));
   const pressure = geometry.readLinear(flow.pressure);
-  const velocity = mesh.axisNames.map((_, axis) =>
-    geometry.readLinear(flow.velocity.map(({ parts }) => parts[axis])),
-  );
   const flows = flow.sideFlow.map((part) => part.view());
   const facetFlux = new Float64Array(mesh.facetCount).map((_, facet) => {
     const cell = mesh.facetCells[2 * facet];
@@ -28,9 +25,8 @@ export function fieldsOf(flow: ViscousFlow, medium: StokesMedium): StokesFields 
   });
   return {
     pressure: pressure.mean,
-    pressureGradient: byAxis((axis) => pressure.gradient[axis]),
-    velocity: byAxis((axis) => velocity[axis].mean),
-    velocityGradient: byAxis((part) => byAxis((axis) => velocity[part].gradient[axis])),
+    pressureGradient: byAxis(mesh, (axis) => pressure.gradient[axis]),
+    ...flow.readVelocity(),
     facetFlux,
     viscosity: medium.fluid.viscosity.constant().read(),
     ...(medium.permeability && { permeability: permeabilityFields(medium.permeability, 0) }),
@@ -71,11 +67,6 @@ export function probeOf(
   };
 }
 
-export function speedOf({ velocity }: Pick<StokesFields, "velocity">): Float64Array {
-  const [x, y, z] = Object.values(velocity);
-  return x.map((_, cell) => Math.hypot(x[cell], y[cell], z?.[cell] ?? 0));
-}
-
 function rangeOf(values: Float64Array, volume: Float64Array): StokesSummary["pressure"] {
   let [min, max, amount, total] = [Infinity, -Infinity, 0, 0];
   values.forEach((value, cell) => {
@@ -109,7 +100,7 @@ export function summaryOf(flow: ViscousFlow, medium: StokesMedium, fields: Stoke
   const readings = flow.boundaries();
   const byName = <Value>(pick: (reading: (typeof readings)[number]) => Value): Record<string, Value> =>
     Object.fromEntries(readings.map((reading) => [reading.name, pick(reading)]));
-  const [volume, speed] = [flow.geometry.volume.read(), speedOf(fields)];
+  const [volume, speed] = [flow.geometry.volume.read(), magnitudeOf(fields.velocity)];
   const { max, mean } = rangeOf(speed, volume);
   return {
     outflow: byName(({ outflow }) => outflow),

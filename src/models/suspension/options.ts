@@ -76,10 +76,15 @@ export function suspensionSchema(measures: Measures) {
         z.string(),
         section({
           ...viscousSideKeys(measures),
+          inflow: measures
+            .field(kinds.volumeRate)
+            .optional()
+            .describe("The total rate **into** it, at one speed all over. A formula is of `t`."),
           feed: concentration.describe("The concentration of what enters there. Clear liquid unless given."),
           concentration: concentration.describe(
             "Instead, one that is held there, so that solids also settle and diffuse through the side.",
           ),
+          screen: z.boolean().optional().describe("Instead, the side lets liquid through and no solids."),
         }).optional(),
       )
       .default({}),
@@ -106,7 +111,7 @@ export function suspensionSchema(measures: Measures) {
     }),
     method: section({
       scheme: z.enum(SCHEMES).optional().describe("`dfve-upwind` unless given."),
-      flowPenalty: weight.describe(
+      penalty: weight.describe(
         "For `dfve-centred`, α in the penalty 2 α μ / h on the velocity's jumps, with the clear liquid's μ. Unless given, each facet takes what it needs.",
       ),
       solidsPenalty: measures

@@ -6,6 +6,7 @@ import {
   fittingUnit,
   inUnit,
   type LinePlot,
+  magnitudeOf,
   type Presentation,
   type Scale,
   type TextTable,
@@ -18,6 +19,9 @@ import type { Cells } from "../../mesh/mesh-domain.js";
 import { Densities } from "../../solids/concentration.js";
 import { cellTable, meshPlots } from "../../volumes/present.js";
 import type { SuspensionResult } from "./result.js";
+
+/** A flow this much slower than the greatest in the run has no streamlines worth drawing. */
+const ROUNDING = 1e-6;
 
 type Column = DataTable["columns"][number];
 
@@ -48,15 +52,17 @@ class Shown {
     this.#densities.inUnit(fraction, this.result.concentrationUnit);
 
   describe(fraction: number): string {
-    return this.#densities.describe(fraction, this.result.concentrationUnit);
+    const { concentrationUnit, diagnostics } = this.result;
+    const isTrace = Math.abs(fraction) < 1e-12 * diagnostics.greatestConcentration;
+    return this.#densities.describe(isTrace ? 0 : fraction, concentrationUnit);
   }
 }
 
 function findings({ summary, series, diagnostics }: SuspensionResult, shown: Shown): TextTable[] {
   const { clearVolume, pnkRate, solids, volume, peakSpeed } = summary;
   const { leastConcentration, greatestConcentration, compression, speedUp } = diagnostics;
-  const capacity = (value: number): string => `${inUnit(value, shown.volume)} ${shown.volume}`;
-  const speed = (value: number): string => `${inUnit(value, shown.speed)} ${shown.speed}`;
+  const capacity = (value: number): string => `${inUnit(value, shown.volume, 4)} ${shown.volume}`;
+  const speed = (value: number): string => `${inUnit(value, shown.speed, 4)} ${shown.speed}`;
   const timeUnit = shown.time.unit;
   const rows = [
     [`After ${describeTime(series.time[series.time.length - 1])}`, ""],
@@ -68,7 +74,7 @@ function findings({ summary, series, diagnostics }: SuspensionResult, shown: Sho
     series.solids[0] > 0 && ["Clear liquid", `${capacity(clearVolume)} of ${capacity(volume)}`],
     pnkRate !== undefined && [
       "Its first rate by Ponder, Nakamura and Kuroda",
-      `${inUnit(pnkRate, `${shown.volume}/${timeUnit}`)} ${shown.volume}/${timeUnit}`,
+      `${inUnit(pnkRate, `${shown.volume}/${timeUnit}`, 4)} ${shown.volume}/${timeUnit}`,
     ],
     ["Greatest speed", `${speed(peakSpeed)}, and ${speed(Math.max(...series.peakSpeed))} in the run`],
     compression !== undefined && ["Cells for each leaf of the tree", formatNumber(compression, 3)],
@@ -79,7 +85,7 @@ function findings({ summary, series, diagnostics }: SuspensionResult, shown: Sho
     outflow < 0 ? "in" : "out",
     inUnit(Math.abs(outflow), shown.rate),
     shown.describe(concentration),
-    inUnit(solidsLeft, shown.volume),
+    inUnit(solidsLeft, shown.volume, 4),
   ]);
   const headings = [
     "Opening",
@@ -91,27 +97,25 @@ function findings({ summary, series, diagnostics }: SuspensionResult, shown: Sho
   return [rows.filter((row) => row !== false), ...(openings.length > 0 ? [[headings, ...openings]] : [])];
 }
 
-function maps({ snapshots }: SuspensionResult, shown: Shown): FieldPlot[] {
-  const frames = snapshots.map(
-    ({ time, concentration, concentrationGradient, velocity, velocityGradient }) => {
+function maps({ snapshots, series }: SuspensionResult, shown: Shown): FieldPlot[] {
+  const stillness = ROUNDING * Math.max(...series.peakSpeed);
+  const frames = snapshots.map(({ time, down, concentration, concentrationGradient, velocity, velocityGradient }) => {
       const values = concentration.map(shown.ofFraction);
       const stretch = (cell: number): number => values[cell] / concentration[cell] || 0;
       return {
         time,
-        values,
+      down,
+      values,
         gradient:
           concentrationGradient &&
           Object.values(concentrationGradient).map((part) => part.map((own, cell) => own * stretch(cell))),
-        flow: Object.values(velocity),
+        flow: series.peakSpeed[series.time.indexOf(time)] > stillness ? Object.values(velocity) : undefined,
         flowGradient: velocityGradient && Object.values(velocityGradient).map((part) => Object.values(part)),
       };
     },
   );
-  const speeds = frames.map(({ time, flow: [x, y, z] }) => ({
-    time,
-    values: x.map((own, cell) => Math.hypot(own, y[cell], z?.[cell] ?? 0)),
-  }));
-  const levels = snapshots.flatMap(({ time, level }) => (level ? { time, values: level } : []));
+  const speeds = snapshots.map(({ time, down, velocity }) => ({ time, down, values: magnitudeOf(velocity) }));
+  const levels = snapshots.flatMap(({ time, down, level }) => (level ? { time, down, values: level } : []));
   const plots: FieldPlot[] = [
     { kind: "field", title: "Concentration and flow", scale: shown.concentration, frames },
     { kind: "field", title: "Speed", scale: { label: "Speed", unit: shown.speed }, frames: speeds },

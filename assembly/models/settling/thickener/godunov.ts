@@ -3,16 +3,9 @@
 import { F64s } from "../../../core/arrays";
 import { add, addProduct, both, mul, sub, sumLanes } from "../../../core/lanes";
 import { LawCurve } from "../../../solids/curves";
+import { stepToKinks } from "../../../solids/newton";
 import { evaluateBatchFlux } from "./batch-flux";
 import { SettlerCells } from "./cells";
-
-/** Less than this is nothing. Clear liquid would otherwise decay into subnormal numbers, which are slow. */
-const TRACE = 1e-100;
-/** An iterate that is stopped at a kink lands this share beyond it, where it feels the other side's slope. */
-const PAST_KINK = 1e-11;
-/** An iterate keeps this share of its way to the packing limit, where the flux has no slope to bring it back. */
-const KEPT_GAP = 0.01;
-
 
 @unmanaged
 export class SettlerSystem {
@@ -133,28 +126,9 @@ export function lineariseSettler(
   system.step[cells.feedCell] += fed;
 }
 
-/**
- * Takes Newton's step, but stops each cell at a kink or a bound. Returns the volume of solids that the step moves,
- * plus `penalty` times what was cut from it: a whole step conserves solids, so only a whole one may be the last.
- */
+/** Takes Newton's step, and returns its size, as `stepToKinks` does. */
 export function updateSettler(cells: SettlerCells, system: SettlerSystem, penalty: f64): f64 {
-  const limit = cells.bounds[1];
-  let size = 0.0;
-  for (let cell = 0; cell < cells.count; cell++) {
-    const from = cells.solids[cell];
-    const whole = from + system.step[cell];
-    let to = whole;
-    for (let at = 0; at < system.kinkCount; at++) {
-      const kink = system.kinks[at];
-      if (from < kink && to > kink) to = min(to, kink * (1 + PAST_KINK));
-      else if (from >= kink && to < kink) to = max(to, kink * (1 - PAST_KINK));
-    }
-    if (to > limit) to = limit - KEPT_GAP * (limit - from);
-    if (to < TRACE) to = 0;
-    cells.solids[cell] = to;
-    size += cells.volume[cell] * (abs(whole - from) + penalty * abs(whole - to));
-  }
-  return size;
+  return stepToKinks(cells.count, cells.solids, system.step, cells.volume, system.kinkCount, system.kinks, cells.bounds[1], penalty);
 }
 
 /** The mean over the faces of how far their fluxes are from `earlier` ones. */
