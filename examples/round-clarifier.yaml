@@ -33,6 +33,7 @@ boundary:
   surface: { slip: true }
   baffle: {} # a wall with liquid on both sides
 time:
-  end: 12 h
+  end: 8 h
+  tolerance: 0.01 # five times the usual, for longer steps
 output:
-  times: [2 min, 10 min, 20 min, 40 min, 1 h, 2 h, 4 h, 8 h]
+  times: [2 min, 10 min, 20 min, 40 min, 1 h, 2 h, 4 h]

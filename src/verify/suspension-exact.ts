@@ -13,7 +13,7 @@ type Vessel = Pick<SuspensionOptions, "domain" | "axisymmetric">;
 const VESSELS: Record<string, (n: number) => Vessel> = {
   triangles: (n) => ({ domain: { size: [2 / n, 1], cells: [2, n] } }),
   "obtuse triangles": (n) => ({ domain: { size: [3 / n, 1], cells: [3, n], map: { y: `y + sin(pi * y) * sin(pi * x * ${n / 3}) / ${n}` } } }),
-  "a round vessel": (n) => ({ domain: { size: [3 / n, 1], cells: [3, n] }, axisymmetric: true }),
+  "a round vessel": (n) => ({ domain: { size: [0.25, 1], cells: [n / 4, n] }, axisymmetric: true }),
   tetrahedra: (n) => ({ domain: { size: [1 / n, 1 / n, 1], cells: [1, 1, n] } }),
 };
 

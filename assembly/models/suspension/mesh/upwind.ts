@@ -1,6 +1,6 @@
 // The balances of the control volumes with upwinding and limiters, under which a backward Euler step of any length
 // keeps every value between 0 and the packing limit: at either bound, no flux can take a cone beyond it.
-import { F64s, I32s } from "../../../core/arrays";
+import { F64List, F64s, I32s } from "../../../core/arrays";
 import { dot3 } from "../../../elements/viscous/vectors";
 import { LawCurve } from "../../../solids/curves";
 import { Passes, SolidsVolumes } from "./volumes";
@@ -9,6 +9,8 @@ import { Passes, SolidsVolumes } from "./volumes";
 const ALLOWANCE: f64 = 2;
 /** A share that must fall goes to this much of what is allowed, so that it seldom has to again. */
 const CAUTION: f64 = 0.5;
+/** Of a range, as a share of the spread around it. */
+const WIDENING: f64 = 0.5;
 /** A facet conducts at most this many times as well as the cone behind it. More would cost digits and gain nothing. */
 const STIFFEST: f64 = 1e4;
 
@@ -24,6 +26,8 @@ export class UpwindSolids {
   /** By side, outward: the mixture's flow in m³/s, and the area as seen along gravity in m². */
   flow: F64s;
   cover: F64s;
+  /** By side and by earlier side of its cell: the mixture's flow from its cone to that one's. */
+  wallFlow: F64s;
   /** By side, in m: what multiplies the jump of A across it, and its differences with each other side of the cell. */
   facetConductance: F64s;
   wallConductance: F64s;
@@ -49,6 +53,28 @@ export class UpwindSolids {
 }
 
 /**
+ * out = a gradient times the cell's girth. About an axis that is a tensor, near to the mean girth, with which an upright
+ * gradient passes each side as settling does: level layers then balance exactly, even beside the axis.
+ */
+function conductAlong(volumes: SolidsVolumes, cell: i32, gradient: F64s, out: F64s): void {
+  const space = volumes.space;
+  for (let axis = 0; axis < 3; axis++) out[axis] = gradient[axis];
+  if (!space.isRound) return;
+  let girth: f64 = 0;
+  for (let side = 3 * cell; side < 3 * cell + 3; side++) girth += space.girthOf(side) / 3;
+  const one = space.slopeOf(cell, 1);
+  const other = space.slopeOf(cell, 2);
+  const throughOne = one[1] * space.girthOf(3 * cell + 1);
+  const throughOther = other[1] * space.girthOf(3 * cell + 2);
+  const determinant = one[0] * other[1] - one[1] * other[0];
+  const mixed = (throughOne * other[1] - throughOther * one[1]) / determinant;
+  const upright = (one[0] * throughOther - other[0] * throughOne) / determinant;
+  // The radial part is raised where that is needed to keep the tensor positive.
+  out[0] = max(girth, (2 * mixed * mixed) / upright) * gradient[0] + mixed * gradient[1];
+  out[1] = mixed * gradient[0] + upright * gradient[1];
+}
+
+/**
  * The jump of A at a facet's centre is penalised so strongly that no other facet term is needed, as by Brenner, Owens
  * and Sung (2008). The walls' conductances are then all positive, unless a cell has an obtuse angle.
  */
@@ -58,11 +84,10 @@ export function measureUpwindSolids(scheme: UpwindSolids, extent: f64): void {
   for (let side = 0; side < space.count * corners; side++) {
     const cell = side / corners;
     const size = space.dimension * space.dimension * space.volume[cell];
-    let girth: f64 = 0;
-    for (let other = 0; other < corners; other++) girth += space.girthOf(cell * corners + other) / corners;
+    const conducted = scheme.passage;
+    conductAlong(scheme.volumes, cell, space.slope.from(3 * side), conducted);
     for (let other = 0; other < corners; other++)
-      scheme.wallConductance[side * corners + other] =
-        -size * girth * dot3(space.slope.from(3 * side), space.slopeOf(cell, other));
+      scheme.wallConductance[side * corners + other] = -size * dot3(conducted, space.slopeOf(cell, other));
     const square = space.steepness(side) * space.steepness(side);
     const half = 0.5 * size * space.girthOf(side) * square * min(STIFFEST, extent * extent * square);
     scheme.facetConductance[side] += half;
@@ -70,30 +95,74 @@ export function measureUpwindSolids(scheme: UpwindSolids, extent: f64): void {
   }
 }
 
-/** Fills in `cover`, and the ranges from the values as they are. */
-export function beginUpwindStep(scheme: UpwindSolids): void {
+/**
+ * Fills in `cover`, and the ranges from the values as they are. Each is widened, within `floor` and `ceiling`, by the
+ * least spread in any cell around: so a smooth solution is not limited even at its ends, and a plateau stays flat.
+ */
+export function beginUpwindStep(scheme: UpwindSolids, floor: f64, ceiling: f64): void {
   const volumes = scheme.volumes;
   const space = volumes.space;
   const corners = space.corners;
+  const lowest = scheme.potential;
+  const highest = scheme.diffusivity;
   for (let cell = 0, side = 0; cell < space.count; cell++) {
-    let least = Infinity;
-    let most = -Infinity;
-    for (let own = side; own < side + corners; own++) {
-      least = min(least, volumes.value[own]);
-      most = max(most, volumes.value[own]);
-    }
+    lowest[cell] = Infinity;
+    highest[cell] = -Infinity;
     const reach = -space.dimension * space.volume[cell];
     for (const end = side + corners; side < end; side++) {
       scheme.cover[side] = reach * space.girthOf(side) * dot3(volumes.down, space.slope.from(3 * side));
-      scheme.least[side] = least;
-      scheme.most[side] = most;
+      lowest[cell] = min(lowest[cell], volumes.value[side]);
+      highest[cell] = max(highest[cell], volumes.value[side]);
     }
   }
-  for (let side = 0; side < space.count * corners; side++) {
-    const across = space.across[side];
-    if (across < 0) continue;
-    scheme.least[side] = min(scheme.least[side], scheme.least[across]);
-    scheme.most[side] = max(scheme.most[side], scheme.most[across]);
+  for (let cell = 0, first = 0; cell < space.count; cell++, first += corners) {
+    let spread = highest[cell] - lowest[cell];
+    for (let side = first; side < first + corners; side++) {
+      const beside = space.across[side] < 0 ? cell : space.across[side] / corners;
+      spread = min(spread, highest[beside] - lowest[beside]);
+      scheme.least[side] = min(lowest[cell], lowest[beside]);
+      scheme.most[side] = max(highest[cell], highest[beside]);
+    }
+    for (let side = first; side < first + corners; side++) {
+      scheme.least[side] = max(floor, scheme.least[side] - WIDENING * spread);
+      scheme.most[side] = min(ceiling, scheme.most[side] + WIDENING * spread);
+    }
+  }
+}
+
+/**
+ * Fills in `wallFlow` from the velocity at each corner, axis by axis. Its flows through the walls are then evened out,
+ * so that with the sides' own each cone's add up to 0.
+ */
+export function flowThroughWalls(scheme: UpwindSolids, velocity: F64List): void {
+  const space = scheme.volumes.space;
+  const d = space.dimension;
+  const corners = space.corners;
+  const excess = scheme.passage;
+  for (let cell = 0, first = 0; cell < space.count; cell++, first += corners) {
+    const walls = scheme.wallFlow.from(first * corners);
+    let size: f64 = 0;
+    for (let one = 0; one < corners; one++) {
+      size += (d * space.volume[cell] * space.girthOf(first + one)) / (corners * corners);
+      excess[one] = scheme.flow[first + one];
+    }
+    for (let one = 0; one < corners; one++) {
+      for (let other = 0; other < one; other++) {
+        let flow: f64 = 0;
+        for (let corner = 0; corner < corners; corner++) {
+          const atWall = (corner == one || corner == other ? 1.0 : corners + 1.0) / (d * corners);
+          for (let axis = 0; axis < d; axis++) {
+            const normal = space.slopeOf(cell, one)[axis] - space.slopeOf(cell, other)[axis];
+            flow += size * atWall * normal * velocity[corner * d + axis][cell];
+          }
+        }
+        walls[one * corners + other] = flow;
+        excess[one] += flow;
+        excess[other] -= flow;
+      }
+    }
+    for (let one = 0; one < corners; one++)
+      for (let other = 0; other < one; other++) walls[one * corners + other] += (excess[other] - excess[one]) / corners;
   }
 }
 
@@ -168,8 +237,7 @@ function addWallTransport(scheme: UpwindSolids, first: i32, one: i32, other: i32
   const ahead = scheme.passage.from(6);
   show(scheme, from, to, linear, behind);
   show(scheme, to, from, linear, ahead);
-  // These are the flows of a velocity that is uniform in the cell, so each cone's add up to 0.
-  const flow = (scheme.flow[to] - scheme.flow[from]) / corners;
+  const flow = scheme.wallFlow[from * corners + other];
   const passage = pass(scheme, flow, (scheme.cover[to] - scheme.cover[from]) / corners, behind[0], ahead[0]);
   volumes.residual[from] += passage[0];
   volumes.residual[to] -= passage[0];

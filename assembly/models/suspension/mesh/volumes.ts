@@ -91,12 +91,12 @@ export function meansOfCells(volumes: SolidsVolumes, cones: F64s, out: F64s): vo
 }
 
 /**
- * Sets each side's value to its cell's mean plus `gain` times its cone's excess over that. The gain is cut where a
+ * out = at each side, the linear function that has those means in the cones and the cells. Its slope is cut where a
  * value would leave the range of the cell's `samples`, of which there is one for each side, and of its cones.
  */
-export function steepenSolids(volumes: SolidsVolumes, cones: F64s, means: F64s, samples: F64s, gain: f64): void {
-  const corners = volumes.space.corners;
-  for (let cell = 0; cell < volumes.space.count; cell++) {
+export function steepenSolids(space: FlowSpace, cones: F64s, means: F64s, samples: F64s, out: F64s): void {
+  const corners = space.corners;
+  for (let cell = 0; cell < space.count; cell++) {
     const first = cell * corners;
     const mean = means[cell];
     let least = mean;
@@ -105,13 +105,13 @@ export function steepenSolids(volumes: SolidsVolumes, cones: F64s, means: F64s, 
       least = min(least, min(cones[side], samples[side]));
       most = max(most, max(cones[side], samples[side]));
     }
-    let own = gain;
+    let own = f64(corners) / space.dimension;
     for (let side = first; side < first + corners; side++) {
       const excess = cones[side] - mean;
       if (excess != 0) own = min(own, ((excess > 0 ? most : least) - mean) / excess);
     }
     for (let side = first; side < first + corners; side++)
-      volumes.value[side] = max(least, min(most, mean + own * (cones[side] - mean)));
+      out[side] = max(least, min(most, mean + own * (cones[side] - mean)));
   }
 }
 

@@ -23,7 +23,7 @@ function diffusivityOf({ primitive, clearDiffusivity }: Mixture): Sampled {
   return { ...primitive, values: nodes.map((_, node) => clearDiffusivity + slopeAt(node)), beyond: 0 };
 }
 
-function centredBalances({ volumes, mixture, flow }: Coupling, penalty = 0): Balances {
+function centredBalances({ volumes, mixture, flow, velocity }: Coupling, penalty = 0): Balances {
   const { geometry, size, rule } = volumes;
   const { space, count, dimension } = geometry;
   const trace = (): KernelRecord<"SolidsTrace"> =>
@@ -37,7 +37,7 @@ function centredBalances({ volumes, mixture, flow }: Coupling, penalty = 0): Bal
   const record = space.record("CentredSolids", {
     volumes: volumes.record,
     diffusivity: loadCurve(space, diffusivity),
-    velocity: space.list(flow.velocity.flatMap(({ parts }) => parts)),
+    velocity,
     sideVelocity: flow.sideVelocity,
     penalty: space.f64(size),
     points: rule.length,

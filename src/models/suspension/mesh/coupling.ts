@@ -50,6 +50,8 @@ export class Coupling {
   /** By cell, and at each corner: as at the start of the step. */
   readonly mean: F64s;
   readonly lastVelocity: Components[];
+  /** The flow's, at each corner, axis by axis. */
+  readonly velocity: F64List;
   /** What each cone gains, in m³/s. */
   readonly source: F64s | undefined;
   flowSolves = 0;
@@ -83,6 +85,7 @@ export class Coupling {
     this.mean = volumes.means(volumes.before, geometry.scalar());
     this.lastVelocity = cells.centre.map(() => geometry.vector());
     this.#lastValue = space.f64(volumes.size);
+    this.velocity = space.list(flow.velocity.flatMap(({ parts }) => parts));
     this.tilt = new Tilt(space, settings.tilt, dimension);
     this.laws = { viscosity: loadCurve(space, mixture.viscosity), buoyancy: loadCurve(space, mixture.buoyancy) };
 
@@ -124,9 +127,7 @@ export class Coupling {
     const rate = this.#sourceRate;
     volumes.down.write(this.tilt.down(time));
     volumes.given.write(this.openings.sample(volumes.rule, time));
-    if (!rate || !source) return;
-    volumes.average((at) => (this.#sites.moveTo(at), rate.at(time)), source);
-    volumes.geometry.space.kernels.multiply(volumes.size, volumes.storage, source, source);
+    if (rate && source) volumes.gather((at) => (this.#sites.moveTo(at), rate.at(time)), source);
   }
 
   /** Solves for the flow in that medium, with the user's body force added, and gives it to the volumes. */

@@ -3,17 +3,17 @@ import type { F64List, F64s } from "../../../../bindings/workspace.js";
 import type { Components } from "../../../elements/fields.js";
 import { extentOf } from "../../../mesh/simplex.js";
 import { loadCurve } from "../../../solids/curves.js";
-import type { Mixture } from "../mixture.js";
 import type { Coupling, MeshScheme } from "./coupling.js";
 import { type Balances, StepSolver } from "./step-solver.js";
-import type { Volumes } from "./volumes.js";
 
 /** How many cells one call of a kernel takes, so that the engine can optimise it between calls. */
 const RUN = 2000;
 /** The drag over the estimate of how the weight answers a change of flow. At about 1 the coupling turns unstable. */
 const DAMPING = 3;
 
-function upwindBalances(volumes: Volumes, mixture: Mixture, isBounded: boolean): Balances {
+/** A source may take the solids beyond their bounds. */
+function upwindBalances({ volumes, mixture, source, velocity }: Coupling): Balances {
+  const isBounded = !source;
   const { geometry, size, value, storage, flow } = volumes;
   const { space, count, mesh, dimension } = geometry;
   const { kernels } = space;
@@ -28,6 +28,7 @@ function upwindBalances(volumes: Volumes, mixture: Mixture, isBounded: boolean):
     turns: space.f64From(turns.flat()),
     flow,
     cover: bySide(),
+    wallFlow: space.f64((dimension + 1) * size),
     facetConductance: bySide(),
     wallConductance: space.f64((dimension + 1) * size),
     least: bySide(),
@@ -41,7 +42,10 @@ function upwindBalances(volumes: Volumes, mixture: Mixture, isBounded: boolean):
   const kinks = space.f64From(flux.kinks);
   kernels.measureUpwindSolids(record, extentOf(mesh.bounds));
   return {
-    begin: () => kernels.beginUpwindStep(record),
+    begin() {
+      kernels.beginUpwindStep(record, isBounded ? 0 : -Infinity, isBounded ? limit : Infinity);
+      kernels.flowThroughWalls(record, velocity);
+    },
     linearise(duration, isStuck) {
       isCautious.fill(Number(isStuck));
       kernels.storeUpwindSolids(record, duration);
@@ -67,9 +71,9 @@ export class UpwindScheme implements MeshScheme {
   readonly #drag: Components;
 
   constructor(private readonly coupling: Coupling) {
-    const { volumes, mixture, source, control } = coupling;
+    const { volumes, control } = coupling;
     const { geometry } = volumes;
-    this.#balances = upwindBalances(volumes, mixture, !source);
+    this.#balances = upwindBalances(coupling);
     this.solver = new StepSolver(volumes, this.#balances, control);
     [this.#viscosity, this.#weight, this.#damping] = [geometry.scalar(), geometry.scalar(), geometry.scalar()];
     this.#work = geometry.space.list(geometry.cells.centre.map(() => geometry.scalar()));

@@ -50,6 +50,7 @@ export class Volumes {
   readonly rule: QuadraturePoint[];
   /** For each corner, the sides opposite it. */
   readonly #sides: I32s[];
+  readonly #cellShapes: KernelRecord<"FlowSpace">;
   readonly #identity: I32s;
   readonly #weights: F64s;
 
@@ -68,6 +69,7 @@ export class Volumes {
     [this.storage, this.value, this.before, this.residual, this.flow] = Array.from({ length: 5 }, () => space.f64(size));
     [this.down, this.#weights] = [space.f64(3), space.f64(cells.corners)];
     [this.given, this.leaving] = [space.f64(this.rule.length * passes.length), space.f64(passes.length)];
+    this.#cellShapes = flow.record;
     this.#identity = space.i32From([...across.keys()]);
     this.#sides = cells.centre.map((_, far) =>
       space.i32From(new Int32Array(count).map((__, cell) => cell * cells.corners + far)),
@@ -113,7 +115,7 @@ export class Volumes {
   }
 
   /** out = a field's mean in each cone. */
-  average(sample: Sampler, out: F64s): F64s {
+  #average(sample: Sampler, out: F64s): F64s {
     const { space, count, dimension, cells, girth } = this.geometry;
     const { addProducts, combine, copy, divide, scale, scatter } = space.kernels;
     space.scratch((scope) => {
@@ -139,17 +141,29 @@ export class Volumes {
 
   /** Starts from a field, whose solids each cell takes exactly. Lumped values stay within the field's range. */
   begin(sample: Sampler): void {
+    this.#project(sample, this.isLumped, this.value);
+    this.cones(this.before);
+  }
+
+  /** out = what a rate for each unit of volume brings to each cone's balance. */
+  gather(sample: Sampler, out: F64s): void {
+    if (this.isLumped) this.#project(sample, false, out);
+    else this.#average(sample, out);
+    this.geometry.space.kernels.multiply(this.size, this.storage, out, out);
+  }
+
+  /** out = at each side, the linear function that has the field's mean in each cone. */
+  #project(sample: Sampler, keepsRange: boolean, out: F64s): void {
     const { space, count, dimension, cells } = this.geometry;
     const { scatter, steepenSolids } = space.kernels;
     space.scratch((scope) => {
-      const [cones, atSides, means] = [scope.f64(this.size), scope.f64(this.size), scope.f64(count)];
-      this.means(this.average(sample, cones), means);
+      const [cones, range, means] = [scope.f64(this.size), scope.f64(this.size), scope.f64(count)];
+      this.means(this.#average(sample, cones), means);
       this.#sides.forEach((sides, far) => {
         const at = cells.centre.map((_, corner) => (corner === far ? INSET : (1 - INSET) / dimension));
-        scatter(count, sides, this.isLumped ? sample(at) : scope.f64(count).fill(far === 0 ? -1e300 : 1e300), atSides);
+        scatter(count, sides, keepsRange ? sample(at) : scope.f64(count).fill(far === 0 ? -Infinity : Infinity), range);
       });
-      steepenSolids(this.record, cones, means, atSides, (dimension + 1) / dimension);
+      steepenSolids(this.#cellShapes, cones, means, range, out);
     });
-    this.cones(this.before);
   }
 }
