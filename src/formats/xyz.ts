@@ -7,7 +7,7 @@ import { type Wanted, wordsIn } from "./table/headings.js";
 import type { TableOptions } from "./table/options.js";
 import { Table } from "./table/table.js";
 
-export interface XyzFile extends ScatteredPoints {
+export interface XyzFile extends Record<keyof ScatteredPoints, number[]> {
   /** Where it was found. */
   file: string;
   /** Of the values' column, or "". */

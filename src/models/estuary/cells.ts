@@ -1,0 +1,119 @@
+// A mesh in Wasm memory, with its modes tabulated at the points of one pair of quadrature rules.
+import type { F64s, KernelRecord, Workspace } from "../../../bindings/workspace.js";
+import type { ResolvedField } from "../../core/measures.js";
+import { modesOf, triangleBasis } from "../../elements/modes.js";
+import { CellPoints } from "../../elements/points.js";
+import { gaussRule, simplexRule } from "../../elements/quadrature.js";
+import { Coefficient, type Meaning } from "../../mesh/coefficient.js";
+import type { Mesh } from "../../mesh/mesh.js";
+import { MeshSides } from "../../mesh/sides.js";
+import { FACET_CORNERS } from "../../mesh/simplex.js";
+
+export class ModalCells {
+  readonly count: number;
+  readonly modes: number;
+  readonly points: number;
+  /** Where the points of a side are, as shares of the way along it. */
+  readonly alongEdge: number[];
+  /** Of every cell's points, by axis. */
+  readonly coordinates: F64s[];
+  readonly area: F64s;
+  readonly record: KernelRecord<"ModalCells">;
+
+  /**
+   * `rim` lists the outer sides. The `least` rules are enough for the conservative scheme's order; the `fine` ones
+   * integrate a product of three modes, and serve for users' data.
+   */
+  constructor(
+    readonly space: Workspace,
+    readonly mesh: Mesh,
+    readonly degree: number,
+    rules: "least" | "fine",
+    rim: readonly number[],
+  ) {
+    const inside = simplexRule(2, rules === "fine" ? 5 : 2 * degree);
+    const onEdge = gaussRule(degree + (rules === "fine" ? 2 : 1));
+    [this.count, this.modes, this.points] = [mesh.cellCount, modesOf(degree), inside.length];
+    this.alongEdge = onEdge.map(({ at }) => at);
+    const between = (from: number, to: number, share: number): number[] =>
+      [0, 1, 2].map((corner) => (corner === from ? 1 - share : corner === to ? share : 0));
+    const places = [
+      ...inside.map(({ at }) => at),
+      ...FACET_CORNERS[2].flatMap(([from, to]) => this.alongEdge.map((share) => between(from, to, share))),
+      ...[0, 1, 2].map((corner) => between(corner, -1, 0)),
+    ];
+    const table = (along?: 1 | 2): F64s => space.f64From(places.flatMap((at) => triangleBasis(degree).at(at, along)));
+
+    const { count, points } = this;
+    const coordinates = [0, 1].map(() => new Float64Array(count * points));
+    const [area, gradient, normal, length] = [1, 4, 6, 3].map((each) => new Float64Array(each * count));
+    for (let cell = 0; cell < count; cell++) {
+      const [a, b, c] = mesh.cornersOf(cell);
+      inside.forEach(({ at }, point) =>
+        coordinates.forEach((along, axis) => {
+          along[cell * points + point] = a[axis] + at[1] * (b[axis] - a[axis]) + at[2] * (c[axis] - a[axis]);
+        }),
+      );
+      area[cell] = mesh.measureOf(cell);
+      for (let corner = 0; corner < 3; corner++) {
+        const [side, [x, y]] = [3 * cell + corner, mesh.outward(cell, corner)];
+        length[side] = Math.hypot(x, y);
+        normal.set([x / length[side], y / length[side]], 2 * side);
+        if (corner > 0) gradient.set([x, y].map((part) => -part / (2 * area[cell])), 4 * cell + 2 * corner - 2);
+      }
+    }
+    const facing = new MeshSides(mesh).facing();
+    rim.forEach((side, place) => (facing[side] = -1 - place));
+    this.coordinates = coordinates.map((along) => space.f64From(along));
+    this.area = space.f64From(area);
+    this.record = space.record("ModalCells", {
+      count,
+      modes: this.modes,
+      points,
+      edgePoints: onEdge.length,
+      weight: space.f64From(inside.map(({ weight }) => weight)),
+      edgeWeight: space.f64From(onEdge.map(({ weight }) => weight)),
+      basis: table(),
+      first: table(1),
+      second: table(2),
+      area: this.area,
+      gradient: space.f64From(gradient),
+      normal: space.f64From(normal),
+      length: space.f64From(length),
+      facing: space.i32From(facing),
+    });
+  }
+
+  /** Room for a field's modes. */
+  field(): F64s {
+    return this.space.f64(this.count * this.modes);
+  }
+
+  /** Room for its values at the points. */
+  values(): F64s {
+    return this.space.f64(this.count * this.points);
+  }
+
+  coefficient(field: ResolvedField, meaning: Meaning): Coefficient {
+    return new Coefficient(new CellPoints(this), field, meaning);
+  }
+
+  project(values: F64s, out: F64s = this.field()): F64s {
+    this.space.kernels.projectOntoModes(this.record, values, out);
+    return out;
+  }
+
+  evaluate(field: F64s, out: F64s = this.values()): F64s {
+    this.space.kernels.evaluateModes(this.record, field, out);
+    return out;
+  }
+
+  integral(field: F64s): number {
+    return this.space.kernels.integrateMeans(this.record, field, 0, this.modes);
+  }
+
+  means(field: F64s, out: F64s): F64s {
+    this.space.kernels.takeStrided(this.count, field, 0, this.modes, out);
+    return out;
+  }
+}
