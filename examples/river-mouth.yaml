@@ -20,9 +20,9 @@ domain:
     - [0 m, 60 m]
     - [-300 m, 60 m]
   sides: [null, null, null, sea, null, null, null, river]
-  cellSize: 70 m
+  cellSize: 65 m
   zones:
-    - { polygon: [[20 m, -130 m], [650 m, -220 m], [650 m, 220 m], [20 m, 130 m]], cellSize: 35 m }
+    - { polygon: [[20 m, -130 m], [650 m, -220 m], [650 m, 220 m], [20 m, 130 m]], cellSize: 30 m }
 
 # Or a survey: replace the elevation by `file: soundings.xyz`.
 bed:
@@ -40,17 +40,17 @@ sediment:
   dryDensity: 1500 kg/m3
   morphologicalFactor: 200
 
-# The river rises over ten minutes, so that it sends no surge across the bay.
+# The river rises over one period of the bay's sloshing, so that it starts little of that.
 boundary:
   river:
-    discharge: { time: [0 min, 10 min], values: [0 m3/s, 400 m3/s] }
+    discharge: { time: [0 min, 16 min], values: [0 m3/s, 400 m3/s] }
     concentration: 1.5 kg/m3
   sea:
     level: { formula: "0.2 * sin(2 * pi * t / 44712)", unit: m }
 
 time:
-  end: 3 h
+  end: 2 h
 
 output:
-  every: 15 min
+  every: 10 min
   probes: [[200 m, 0 m], [500 m, 0 m]]

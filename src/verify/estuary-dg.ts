@@ -61,7 +61,11 @@ const PRINTED: Record<string, number[]> = {
 /** The errors in H1 are integrated in time by the midpoint rule of this many points. */
 const TIME_POINTS = 16;
 
-function manufactured({ written: { depth, east, north, load, bed } }: Example, degree: number, cells: number): EstuaryOptions {
+function manufactured(
+  { written: { depth, east, north, load, bed } }: Example,
+  degree: number,
+  cells: number,
+): EstuaryOptions {
   const [s, sx, sy] = ["(sin(pi*x)*sin(pi*y))", "(pi*cos(pi*x)*sin(pi*y))", "(pi*sin(pi*x)*cos(pi*y))"];
   const [h, u, v] = [`(1 + ${depth[0]}*${s})`, `(10*${east[0]}*x*${s})`, `(10*${north[0]}*y*${s})`];
   const [ux, uy] = [`(10*${east[0]}*(${s} + x*${sx}))`, `(10*${east[0]}*x*${sy})`];
@@ -79,7 +83,11 @@ function manufactured({ written: { depth, east, north, load, bed } }: Example, d
     water: { gravity: GRAVITY, eddyViscosity: MIXING },
     sediment: { settlingVelocity: 1, dryDensity: 1, diffusion: MIXING },
     boundary: { xmin: side, xmax: side, ymin: side, ymax: side },
-    initial: { depth: { formula: h }, velocity: { x: { formula: u }, y: { formula: v } }, concentration: { formula: `${load[0]}*${s}` } },
+    initial: {
+      depth: { formula: h },
+      velocity: { x: { formula: u }, y: { formula: v } },
+      concentration: { formula: `${load[0]}*${s}` },
+    },
     // The paper's step is h^(k + 1) / 2. On the finest mesh, where the time's error is slight, it is four times that.
     time: { end: 1, steps: Math.min(2048, 2 * cells ** (degree + 1)) },
     method: {
@@ -88,7 +96,9 @@ function manufactured({ written: { depth, east, north, load, bed } }: Example, d
       forcing: {
         depth: { formula: `${depth[1]}*${s} + ${h}*(${ux} + ${vy}) + ${depth[0]}*${carried}` },
         velocity: { x: momentum(east, "x", sx, ux, uy), y: momentum(north, "y", sy, vx, vy) },
-        concentration: { formula: `${load[1]}*${s} + ${load[0]}*(${carried} + ${2 * MIXING}*pi*pi*${s} + ${s}/${h})` },
+        concentration: {
+          formula: `${load[1]}*${s} + ${load[0]}*(${carried} + ${2 * MIXING}*pi*pi*${s} + ${s}/${h})`,
+        },
       },
     },
     output: { times: [] },
@@ -96,9 +106,17 @@ function manufactured({ written: { depth, east, north, load, bed } }: Example, d
 }
 
 /** Each field's value and gradient. */
-function exactAt({ depth, east, north, load, bed }: Factors<number>): Partial<Record<FieldName, (x: number, y: number) => number[]>> {
+function exactAt({
+  depth,
+  east,
+  north,
+  load,
+  bed,
+}: Factors<number>): Partial<Record<FieldName, (x: number, y: number) => number[]>> {
   const hump = (factor: number, x: number, y: number): number[] =>
-    [sin(PI * x) * sin(PI * y), PI * cos(PI * x) * sin(PI * y), PI * sin(PI * x) * cos(PI * y)].map((part) => factor * part);
+    [sin(PI * x) * sin(PI * y), PI * cos(PI * x) * sin(PI * y), PI * sin(PI * x) * cos(PI * y)].map(
+      (part) => factor * part,
+    );
   return {
     depth: (x, y) => [1 + hump(depth, x, y)[0]],
     bed: (x, y) => hump(bed, x, y),
@@ -121,9 +139,12 @@ function errorsOf(example: Example, degree: number, cells: number): number[] {
   const [inL2, inH1]: number[][] = [[], [0, 0]];
   for (const { time, fields } of estuarySteps(options)) {
     if (Math.abs(((time * TIME_POINTS) % 1) - 0.5) < 1e-6)
-      [velocity, ["concentration" as const]].forEach((names, at) => (inH1[at] += squared(fields(), time, names, true) / TIME_POINTS));
+      [velocity, ["concentration" as const]].forEach(
+        (names, at) => (inH1[at] += squared(fields(), time, names, true) / TIME_POINTS),
+      );
     if (time < 1) continue;
-    for (const names of [["depth"], velocity, ["concentration"], ["bed"]] as FieldName[][]) inL2.push(squared(fields(), time, names, false));
+    for (const names of [["depth"], velocity, ["concentration"], ["bed"]] as FieldName[][])
+      inL2.push(squared(fields(), time, names, false));
   }
   return [...inL2, ...inH1].map(Math.sqrt);
 }
@@ -131,15 +152,31 @@ function errorsOf(example: Example, degree: number, cells: number): number[] {
 function convergence(number: number, degree: number, meshes: number[]): Measurement[] {
   const errors = meshes.map((cells) => errorsOf(EXAMPLES[number], degree, cells));
   return meshes.flatMap((cells, at) => {
-    const [key, where] = [`${number} ${degree} ${cells}`, `Example ${number}, degree ${degree}, h = 1/${cells}`];
+    const [key, where] = [
+      `${number} ${degree} ${cells}`,
+      `Example ${number}, degree ${degree}, h = 1/${cells}`,
+    ];
     const orderOf = (norm: number): number => lastOrder([errors[at - 1][norm], errors[at][norm]]);
     return [
-      ...(INDEPENDENT[key] ?? []).map((wanted, norm) => withinShare("independent", `${where}: error of ${NORMS[norm]}`, errors[at][norm], wanted, 0.1)),
+      ...(INDEPENDENT[key] ?? []).map((wanted, norm) =>
+        withinShare("independent", `${where}: error of ${NORMS[norm]}`, errors[at][norm], wanted, 0.1),
+      ),
       ...(PRINTED[key] ?? []).map((printed, norm) =>
-        between("printed", `${where}: error of ${NORMS[norm]} over the paper's`, errors[at][norm] / printed, ...((norm === 0 ? [0, 1] : [0.2, 5]) as [number, number])),
+        between(
+          "printed",
+          `${where}: error of ${NORMS[norm]} over the paper's`,
+          errors[at][norm] / printed,
+          ...((norm === 0 ? [0, 1] : [0.2, 5]) as [number, number]),
+        ),
       ),
       ...(at === 0 ? [] : NORMS).map((name, norm) =>
-        between("order", `${where}: order of ${name}`, orderOf(norm), degree - (name.includes("H1") ? 0.35 : 0.1), degree + 2),
+        between(
+          "order",
+          `${where}: order of ${name}`,
+          orderOf(norm),
+          degree - (name.includes("H1") ? 0.35 : 0.1),
+          degree + 2,
+        ),
       ),
     ];
   });
@@ -179,10 +216,35 @@ function invariants(degree: number): Measurement[] {
   const { concentration, bedChange: deposit } = still.fields;
   const excess = 3 / (1 + (step * settling) / depth) ** steps;
   return [
-    atMost("invariant", `${where}: water lost by a closed basin`, Math.abs(water.stored / water.initial - 1), 1e-11),
-    atMost("invariant", `${where}: motion of a lake at rest and of its rough bed`, largestSize(velocityX, velocityY, bedChange, lake.fields.level.map((own) => own - 0.5)), 1e-11),
-    atMost("analytic", `${where}: error in the settling of still water`, largestSize(concentration.map((own) => own - 1 - excess)), 1e-11),
-    atMost("invariant", `${where}: change in H S + γ Zb there`, largestSize(concentration.map((own, cell) => depth * (own - 4) + 10 * deposit[cell])), 1e-11),
+    atMost(
+      "invariant",
+      `${where}: water lost by a closed basin`,
+      Math.abs(water.stored / water.initial - 1),
+      1e-11,
+    ),
+    atMost(
+      "invariant",
+      `${where}: motion of a lake at rest and of its rough bed`,
+      largestSize(
+        velocityX,
+        velocityY,
+        bedChange,
+        lake.fields.level.map((own) => own - 0.5),
+      ),
+      1e-11,
+    ),
+    atMost(
+      "analytic",
+      `${where}: error in the settling of still water`,
+      largestSize(concentration.map((own) => own - 1 - excess)),
+      1e-11,
+    ),
+    atMost(
+      "invariant",
+      `${where}: change in H S + γ Zb there`,
+      largestSize(concentration.map((own, cell) => depth * (own - 4) + 10 * deposit[cell])),
+      1e-11,
+    ),
   ];
 }
 

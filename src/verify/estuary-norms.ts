@@ -12,11 +12,16 @@ export type Exact = (x: number, y: number) => number | number[];
 export function errorIntegral(mesh: Mesh, modes: Float64Array, exact: Exact, power = 2): number {
   const count = modes.length / mesh.cellCount;
   const basis = triangleBasis(count / 3);
-  const rule = simplexRule(2, 6).map(({ at, weight }) => ({ at, weight, rows: [basis.at(at), basis.at(at, 1), basis.at(at, 2)] }));
+  const rule = simplexRule(2, 6).map(({ at, weight }) => ({
+    at,
+    weight,
+    rows: [basis.at(at), basis.at(at, 1), basis.at(at, 2)],
+  }));
   let sum = 0;
   for (let cell = 0; cell < mesh.cellCount; cell++) {
     const [[[ax, ay], [bx, by], [cx, cy]], area] = [mesh.cornersOf(cell), mesh.measureOf(cell)];
-    const along = (row: number[]): number => sumOver(row, (shape, mode) => shape * modes[cell * count + mode]);
+    const along = (row: number[]): number =>
+      sumOver(row, (shape, mode) => shape * modes[cell * count + mode]);
     for (const { at, weight, rows } of rule) {
       const wanted = exact(at[0] * ax + at[1] * bx + at[2] * cx, at[0] * ay + at[1] * by + at[2] * cy);
       if (typeof wanted === "number") {
@@ -24,7 +29,11 @@ export function errorIntegral(mesh: Mesh, modes: Float64Array, exact: Exact, pow
         continue;
       }
       const [value, toB, toC] = rows.map(along);
-      const found = [value, (toB * (cy - ay) - toC * (by - ay)) / (2 * area), (toC * (bx - ax) - toB * (cx - ax)) / (2 * area)];
+      const found = [
+        value,
+        (toB * (cy - ay) - toC * (by - ay)) / (2 * area),
+        (toC * (bx - ax) - toB * (cx - ax)) / (2 * area),
+      ];
       sum += weight * area * sumOver(found, (own, part) => Math.abs(own - wanted[part]) ** power);
     }
   }

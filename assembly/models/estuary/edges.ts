@@ -20,6 +20,19 @@ import {
   WIDTH,
 } from "./rows";
 
+/** The share of a blocked flow's momentum that a sill takes. More would slow a wave that runs up a beach. */
+const SILL_DRAG = 0.25;
+
+/**
+ * What a cell feels beyond the flux of momentum over the sill. It holds its own pressure; water that stands above the
+ * sill is pulled down the step; and water that runs into the sill is checked, or a trapped puddle would keep its speed.
+ */
+@inline
+function sillPush(gravity: f64, depth: f64, perDepth: f64, above: f64, head: f64, speed: f64): f64 {
+  const blocked = (depth - above) * greater(0, speed);
+  return SILL_DRAG * blocked * blocked * perDepth - gravity * (0.5 * above * above + depth * (head - above));
+}
+
 /** Adds the edges' fluxes to the rates, and sets each cell's jump and signal. No concentration is above `ceiling`. */
 export function crossShallowEdges(
   flow: ShallowFlow,
@@ -47,6 +60,8 @@ export function crossShallowEdges(
     if (state[DEPTH] < dryDepth && farState[DEPTH] < dryDepth) continue;
     const rate = flow.rate.from(cell * modes * WIDTH);
     const farRate = flow.rate.from(farCell * modes * WIDTH);
+    const motion = flow.velocity.from(cell * modes * WIDTH + DISCHARGE);
+    const farMotion = flow.velocity.from(farCell * modes * WIDTH + DISCHARGE);
     const normal = cells.normal.pair(2 * side);
     const length = cells.length[side];
     const reach = length / cells.area[cell];
@@ -66,8 +81,8 @@ export function crossShallowEdges(
       const farDepth = low(farHeld);
       const perDepth = depth > 0 ? 1 / depth : 0.0;
       const perFarDepth = farDepth > 0 ? 1 / farDepth : 0.0;
-      const velocity = times(perDepth, pairAt(row, state.from(DISCHARGE), modes));
-      const farVelocity = times(perFarDepth, pairAt(farRow, farState.from(DISCHARGE), modes));
+      const velocity = pairAt(row, motion, modes);
+      const farVelocity = pairAt(farRow, farMotion, modes);
       const concentration = greater(0, high(held) * perDepth);
       const farConcentration = greater(0, high(farHeld) * perFarDepth);
       const speed = inner(velocity, normal);
@@ -81,10 +96,9 @@ export function crossShallowEdges(
       const farAbove = lesser(farLevel - sill, farDepth);
       const fluxes = waveFluxes(gravity, above, speed, farAbove, farSpeed);
       const water = low(fluxes);
-      // The cells hold their own pressure. Water that stands above the sill is also pulled down the step.
-      const push = high(fluxes) - gravity * (0.5 * above * above + depth * (level - sill - above));
+      const push = high(fluxes) + sillPush(gravity, depth, perDepth, above, level - sill, speed);
       const farPush =
-        high(fluxes) - gravity * (0.5 * farAbove * farAbove + farDepth * (farLevel - sill - farAbove));
+        high(fluxes) + sillPush(gravity, farDepth, perFarDepth, farAbove, farLevel - sill, -farSpeed);
       let sediment = water * (water > 0 ? concentration : farConcentration);
       let shear = times(
         water,
@@ -100,13 +114,7 @@ export function crossShallowEdges(
         slopesAlong(cells, farCell, farAt, normal, farSlopes);
         const rise = times(perDepth, departure(slopes, state, modes));
         const farRise = times(perFarDepth, departure(farSlopes, farState, modes));
-        const strain = add(
-          sub(times(perDepth, departure(slopes, state.from(DISCHARGE), modes)), times(low(rise), velocity)),
-          sub(
-            times(perFarDepth, departure(farSlopes, farState.from(DISCHARGE), modes)),
-            times(low(farRise), farVelocity),
-          ),
-        );
+        const strain = add(departure(slopes, motion, modes), departure(farSlopes, farMotion, modes));
         const slope =
           high(rise) - concentration * low(rise) + high(farRise) - farConcentration * low(farRise);
         const slip = times(viscosity * shared, sub(velocity, farVelocity));

@@ -30,6 +30,8 @@ export class ShallowFlow {
   state: F64s;
   start: F64s;
   rate: F64s;
+  /** Laid out like the state, with the velocity in place of the discharge. */
+  velocity: F64s;
   /** The modes of the bed at time 0. */
   bed: F64s;
   /** 1 for a cell at the shore, which is treated as a finite volume with a level bed. */
@@ -41,6 +43,8 @@ export class ShallowFlow {
   fanStart: I32s;
   fan: I32s;
   corners: I32s;
+  /** Values at the points that no polynomial sees: zeros for the 3 points of degree 1. */
+  unseen: F64s;
   /** Room for two rows of modes. */
   rows: F64s;
 }
@@ -99,14 +103,12 @@ export function advanceShallowCells(
       let momentumFirst = times(alongFirst, velocity);
       let momentumSecond = times(alongSecond, velocity);
       if (mixes) {
-        // H ∇(q / H) = ∇q - (q / H) ∇H, and likewise for the load.
+        // H ∇S = ∇(H S) - S ∇H
         const byFirst = departure(first, state, modes);
         const bySecond = departure(second, state, modes);
-        const shearFirst = sub(departure(first, state.from(DISCHARGE), modes), times(low(byFirst), velocity));
-        const shearSecond = sub(
-          departure(second, state.from(DISCHARGE), modes),
-          times(low(bySecond), velocity),
-        );
+        const motion = flow.velocity.from(cell * modes * WIDTH + DISCHARGE);
+        const shearFirst = times(depth, departure(first, motion, modes));
+        const shearSecond = times(depth, departure(second, motion, modes));
         const slope = add(
           times(high(byFirst) - concentration * low(byFirst), towardsFirst),
           times(high(bySecond) - concentration * low(bySecond), towardsSecond),
@@ -153,17 +155,31 @@ export function advanceShallowCells(
         spread(row, both(bedPerMass * deposited), rate.from(LEVEL), modes);
       }
     }
-    // Slowing all of the momentum's change keeps stiff friction stable, and leaves its balance with the slope exact.
-    const momentumStep = stiffest * step > MOST_FRICTION ? MOST_FRICTION / stiffest : step;
+    if (stiffest * step > MOST_FRICTION)
+      slowAcceleration(state, rate, modes, MOST_FRICTION / (stiffest * step));
     const start = flow.start.from(cell * modes * WIDTH);
     const moving = flow.isFlat[cell] ? WIDTH : modes * WIDTH;
     for (let at = 0; at < modes * WIDTH; at += WIDTH) {
       addPair(rate, at + LEVEL, pairOf(rate[at + DEPTH], 0));
-      relax(state, start, rate, at + DEPTH, at < moving ? step : 0, share);
-      relax(state, start, rate, at + DISCHARGE, at < moving ? momentumStep : 0, share);
-      relax(state, start, rate, at + LEVEL, at < moving ? step : 0, share);
+      const own = at < moving ? step : 0.0;
+      relax(state, start, rate, at + DEPTH, own, share);
+      relax(state, start, rate, at + DISCHARGE, own, share);
+      relax(state, start, rate, at + LEVEL, own, share);
     }
   }
+}
+
+/**
+ * Keeps stiff friction stable by slowing all that changes the velocity, which leaves its balance with the slope exact.
+ * The momentum that comes and goes with the water is not slowed.
+ */
+function slowAcceleration(state: F64s, rate: F64s, modes: i32, share: f64): void {
+  const velocity = times(1 / state[DEPTH], state.pair(DISCHARGE));
+  for (let at = 0; at < modes * WIDTH; at += WIDTH)
+    rate.setPair(
+      at + DISCHARGE,
+      add(times(share, rate.pair(at + DISCHARGE)), times((1 - share) * rate[at + DEPTH], velocity)),
+    );
 }
 
 /** Leaves the rate at 0 for the next stage. */
@@ -172,6 +188,38 @@ function relax(state: F64s, start: F64s, rate: F64s, at: i32, step: f64, share: 
   const from = start.pair(at);
   state.setPair(at, add(from, times(share, add(sub(state.pair(at), from), times(step, rate.pair(at))))));
   rate.setPair(at, both(0));
+}
+
+/**
+ * Finds the polynomial velocity whose product with the depth projects onto the discharge. With it on the edges, the work
+ * of the pressure there cancels over any bed; the plain quotient would feed energy to ripples where the depth is uneven.
+ */
+export function findShallowVelocity(flow: ShallowFlow, dryDepth: f64): void {
+  const cells = flow.cells;
+  const modes = cells.modes;
+  for (let cell = 0; cell < cells.count; cell++) {
+    const state = flow.state.from(cell * modes * WIDTH);
+    const velocity = flow.velocity.from(cell * modes * WIDTH + DISCHARGE);
+    for (let mode = 0; mode < modes; mode++) velocity.setPair(mode * WIDTH, both(0));
+    if (state[DEPTH] < dryDepth) continue;
+    // H u differs from the discharge by a multiple of the unseen values, and u itself has none of them.
+    let multiple = both(0);
+    if (modes == 6) {
+      let size = 0.0;
+      for (let point = 0; point < cells.points; point++) {
+        const row = cells.basis.from(point * modes);
+        const share = (cells.weight[point] * flow.unseen[point]) / low(pairAt(row, state, modes));
+        multiple = sub(multiple, times(share, pairAt(row, state.from(DISCHARGE), modes)));
+        size += share * flow.unseen[point];
+      }
+      multiple = times(1 / size, multiple);
+    }
+    for (let point = 0; point < cells.points; point++) {
+      const row = cells.basis.from(point * modes);
+      const discharge = add(pairAt(row, state.from(DISCHARGE), modes), times(flow.unseen[point], multiple));
+      spread(row, times(cells.weight[point] / low(pairAt(row, state, modes)), discharge), velocity, modes);
+    }
+  }
 }
 
 /** The depth, velocity and concentration at the points. The last two are 0 in dry cells. */

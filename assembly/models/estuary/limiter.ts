@@ -22,6 +22,8 @@ import {
 const BORE = 0.003;
 /** No point of a cell is shallower than this share of its mean. */
 const LEAST_DEPTH = 0.05;
+/** Where it differs from the mean by more than this share, the velocity is made uniform, or its ripples would outrun the step. */
+const UNEVEN_DEPTH = 0.7;
 /** A load below this share of the most that the cell could hold is rounding, or would soon underflow. */
 const TRACE = 1e-20;
 
@@ -101,6 +103,58 @@ function coverBed(state: F64s, bed: F64s, modes: i32, rows: F64s, checks: i32): 
   return true;
 }
 
+/** Whether a sheet could leave by a cell's lowest inner side, or would meet water that stands higher beyond it. */
+function canDrain(flow: ShallowFlow, cell: i32): bool {
+  const cells = flow.cells;
+  const modes = cells.modes;
+  const state = flow.state.from(cell * modes * WIDTH);
+  const corners = cells.basis.from((cells.points + 3 * cells.edgePoints) * modes);
+  let lowest = 0.0;
+  let farSide = -1;
+  for (let corner = 0; corner < 3; corner++) {
+    // The middle of a side is half as far from the mean as the corner opposite, the other way.
+    const row = corners.from(corner * modes);
+    const bed = -0.5 * (low(departure(row, state.from(LEVEL), 3)) - low(departure(row, state, 3)));
+    if (bed >= lowest || cells.facing[3 * cell + corner] < 0) continue;
+    lowest = bed;
+    farSide = cells.facing[3 * cell + corner];
+  }
+  if (farSide < 0) return false;
+  const other = flow.state.from((farSide / 3) * modes * WIDTH);
+  const beyond =
+    other[LEVEL] - 0.5 * low(departure(corners.from((farSide % 3) * modes), other.from(LEVEL), 3));
+  return other[LEVEL] < state[LEVEL] && beyond < state[LEVEL] + lowest + 0.25 * state[DEPTH];
+}
+
+/**
+ * Gives a cell a uniform depth if its water runs down a slope: if the level round it is both higher and lower than its
+ * own by the root mean square of its bed's relief. That is never so at rest, nor on the bank of a river.
+ */
+function spreadAsSheet(flow: ShallowFlow, cell: i32, dryDepth: f64): bool {
+  const modes = flow.cells.modes;
+  const state = flow.state.from(cell * modes * WIDTH);
+  let rise = 0.0;
+  let fall = 0.0;
+  for (let corner = 3 * cell; corner < 3 * cell + 3; corner++) {
+    const node = flow.corners[corner];
+    for (let at = flow.fanStart[node]; at < flow.fanStart[node + 1]; at++) {
+      const other = flow.state.from(flow.fan[at] * modes * WIDTH);
+      if (other[DEPTH] < dryDepth) continue;
+      rise = greater(rise, other[LEVEL] - state[LEVEL]);
+      fall = greater(fall, state[LEVEL] - other[LEVEL]);
+    }
+  }
+  const bed = flow.bed.from(cell * modes);
+  let roughness = 0.0;
+  for (let mode = 1; mode < modes; mode++) roughness += (bed[mode] + state[mode * WIDTH + CHANGE]) ** 2;
+  if (lesser(rise, fall) <= sqrt(roughness) || !canDrain(flow, cell)) return false;
+  for (let mode = 1; mode < modes; mode++) {
+    state[mode * WIDTH + DEPTH] = 0;
+    state[mode * WIDTH + LEVEL] = bed[mode] + state[mode * WIDTH + CHANGE];
+  }
+  return true;
+}
+
 /** Returns a cell whose mean depth or load is negative or not finite, which a shorter step mends, or else -1. */
 export function limitShallowFlow(flow: ShallowFlow, gravity: f64, dryDepth: f64, ceiling: f64): i32 {
   const cells = flow.cells;
@@ -134,7 +188,7 @@ export function limitShallowFlow(flow: ShallowFlow, gravity: f64, dryDepth: f64,
       addPair(state, at + DISCHARGE, times(-state[at + DEPTH], velocity));
     }
     if (flow.jump[cell] > BORE) calmBore(flow, cell, dryDepth);
-    if (!coverBed(state, bed, modes, rows, checks)) {
+    if (!coverBed(state, bed, modes, rows, checks) && !spreadAsSheet(flow, cell, dryDepth)) {
       flatten(flow, cell, state);
       continue;
     }
@@ -151,6 +205,7 @@ export function limitShallowFlow(flow: ShallowFlow, gravity: f64, dryDepth: f64,
       const excess = maxLane(f64x2.abs(departure(rows.from(check * modes), state.from(DISCHARGE), modes)));
       loadShare = lesser(loadShare, shareWithin(high(held), -concentration * there, headroom * there));
       dischargeShare = lesser(dischargeShare, shareWithin(excess, 0, celerity * there));
+      if (abs(low(held)) > UNEVEN_DEPTH * depth) dischargeShare = 0;
     }
     for (let at = WIDTH; at < modes * WIDTH; at += WIDTH) {
       state[at + LOAD] = loadShare * state[at + LOAD] + concentration * state[at + DEPTH];

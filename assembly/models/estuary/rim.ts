@@ -56,6 +56,7 @@ export function crossShallowRim(flow: ShallowFlow, rim: EstuaryRim, gravity: f64
     const cell = side / 3;
     const state = flow.state.from(cell * modes * WIDTH);
     const rate = flow.rate.from(cell * modes * WIDTH);
+    const motion = flow.velocity.from(cell * modes * WIDTH + DISCHARGE);
     const normal = cells.normal.pair(2 * side);
     const length = cells.length[side];
     const reach = length / cells.area[cell];
@@ -71,7 +72,7 @@ export function crossShallowRim(flow: ShallowFlow, rim: EstuaryRim, gravity: f64
       const held = pairAt(row, state, modes);
       const depth = low(held);
       const perDepth = depth > 0 ? 1 / depth : 0.0;
-      const velocity = times(perDepth, pairAt(row, state.from(DISCHARGE), modes));
+      const velocity = pairAt(row, motion, modes);
       const speed = inner(velocity, normal);
       const celerity = sqrt(gravity * depth);
       const farVelocity = pairOf(rim.velocityX[given], rim.velocityY[given]);
@@ -111,12 +112,9 @@ export function crossShallowRim(flow: ShallowFlow, rim: EstuaryRim, gravity: f64
       const weight = cells.edgeWeight[point] * reach;
       if (viscosity * penalty > 0) {
         slopesAlong(cells, cell, at, normal, flow.rows);
-        const strain = sub(
-          departure(flow.rows, state.from(DISCHARGE), modes),
-          times(low(departure(flow.rows, state, modes)), velocity),
-        );
+        const strain = departure(flow.rows, motion, modes);
         const slip = times(viscosity * depth, sub(velocity, farVelocity));
-        momentum = add(momentum, sub(times(penalty, slip), times(viscosity, strain)));
+        momentum = add(momentum, sub(times(penalty, slip), times(viscosity * depth, strain)));
         spreadAboveMean(flow.rows, times(weight, slip), rate.from(DISCHARGE), modes);
       }
       spread(row, times(-weight, leaving), rate, modes);

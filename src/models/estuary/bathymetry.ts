@@ -16,8 +16,13 @@ export function bathymetryOf(bed: Settings["bed"], mesh: Mesh, warnings: string[
       key: "bed.file",
       hint: "Read it with readBathymetry, and pass its points as bed.points.",
     });
-  const idle = (["columns", "units", "decimal", ...(points ? [] : ["positive" as const])] as const).find((key) => bed[key]);
-  if (idle) throw new SiltflowError("bad-value", "This describes a file of points, and there is none.", { key: `bed.${idle}` });
+  const idle = (["columns", "units", "decimal", ...(points ? [] : ["positive" as const])] as const).find(
+    (key) => bed[key],
+  );
+  if (idle)
+    throw new SiltflowError("bad-value", "This describes a file of points, and there is none.", {
+      key: `bed.${idle}`,
+    });
   if (elevation !== undefined) return elevation;
   if (!points) throw missingKey("bed.elevation", "Or give points, or a file of them.");
 
@@ -25,7 +30,9 @@ export function bathymetryOf(bed: Settings["bed"], mesh: Mesh, warnings: string[
     const values = positive === "down" ? points.z.map((depth) => -depth) : points.z;
     const surface = new ScatteredSurface({ x: points.x, y: points.y, values });
     if (surface.conflicts > 0)
-      warnings.push(`The bed has ${formatCount(surface.conflicts, "point")} at the place of another, with another height. Their mean was used.`);
+      warnings.push(
+        `The bed has ${formatCount(surface.conflicts, "point")} at the place of another, with another height. Their mean was used.`,
+      );
     // The points' hull is convex, so it holds every cell if it holds the outline.
     for (const facet of mesh.outerFacets())
       for (const node of mesh.nodesOfFacet(facet)) surface.at(...(mesh.point(node) as [number, number]));

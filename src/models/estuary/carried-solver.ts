@@ -29,8 +29,16 @@ export class CarriedSolver {
     const size = cells.count * cells.modes;
     const [blocks, inverses] = [space.f64(4 * size * cells.modes), space.f64(size * cells.modes)];
     [this.#blocks, this.#inverses] = [blocks, inverses];
-    const shared = { cells: cells.record, rim: rim.record, velocityX, velocityY, blocks, rows: space.f64(3 * cells.modes) };
-    const record = (isConserved: number, isVelocity: number) => space.record("CarriedField", { ...shared, isConserved, isVelocity });
+    const shared = {
+      cells: cells.record,
+      rim: rim.record,
+      velocityX,
+      velocityY,
+      blocks,
+      rows: space.f64(3 * cells.modes),
+    };
+    const record = (isConserved: number, isVelocity: number) =>
+      space.record("CarriedField", { ...shared, isConserved, isVelocity });
     this.records = { depth: record(1, 0), concentration: record(0, 0), velocity: record(0, 1) };
     this.#system = {
       space,
@@ -61,7 +69,11 @@ export class CarriedSolver {
     if (length > 1e-200) {
       scale(size, 1 / length, b, b);
       const tolerance = Math.max(TOLERANCE, (ROUNDING * norm(space, load)) / length);
-      if (iterate(this.#system, this.#krylov, this.#vectors, { tolerance, maxIterations: MOST_ITERATIONS }, {}).failure) return false;
+      if (
+        iterate(this.#system, this.#krylov, this.#vectors, { tolerance, maxIterations: MOST_ITERATIONS }, {})
+          .failure
+      )
+        return false;
     }
     combine(size, 1, old, length, x, out);
     return true;

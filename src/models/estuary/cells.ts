@@ -1,7 +1,7 @@
 // A mesh in Wasm memory, with its modes tabulated at the points of one pair of quadrature rules.
 import type { F64s, KernelRecord, Workspace } from "../../../bindings/workspace.js";
 import type { ResolvedField } from "../../core/measures.js";
-import { modesOf, triangleBasis } from "../../elements/modes.js";
+import { modesOf, sumOver, triangleBasis } from "../../elements/modes.js";
 import { CellPoints } from "../../elements/points.js";
 import { gaussRule, simplexRule } from "../../elements/quadrature.js";
 import { Coefficient, type Meaning } from "../../mesh/coefficient.js";
@@ -9,12 +9,17 @@ import type { Mesh } from "../../mesh/mesh.js";
 import { MeshSides } from "../../mesh/sides.js";
 import { FACET_CORNERS } from "../../mesh/simplex.js";
 
+/** The share of the way from a corner to the centre that keeps a point on its own side of a jump. */
+const INSET = 1e-6;
+
 export class ModalCells {
   readonly count: number;
   readonly modes: number;
   readonly points: number;
   /** Where the points of a side are, as shares of the way along it. */
   readonly alongEdge: number[];
+  /** What the projection leaves of a 1 at the first point. With 7 points for 6 modes, every remainder is a multiple of it. */
+  readonly unseen: number[];
   /** Of every cell's points, by axis. */
   readonly coordinates: F64s[];
   readonly area: F64s;
@@ -35,6 +40,11 @@ export class ModalCells {
     const onEdge = gaussRule(degree + (rules === "fine" ? 2 : 1));
     [this.count, this.modes, this.points] = [mesh.cellCount, modesOf(degree), inside.length];
     this.alongEdge = onEdge.map(({ at }) => at);
+    const shapes = inside.map(({ at }) => triangleBasis(degree).at(at));
+    this.unseen = shapes.map(
+      (row, point) =>
+        Number(point === 0) - inside[0].weight * sumOver(row, (shape, mode) => shape * shapes[0][mode]),
+    );
     const between = (from: number, to: number, share: number): number[] =>
       [0, 1, 2].map((corner) => (corner === from ? 1 - share : corner === to ? share : 0));
     const places = [
@@ -42,7 +52,8 @@ export class ModalCells {
       ...FACET_CORNERS[2].flatMap(([from, to]) => this.alongEdge.map((share) => between(from, to, share))),
       ...[0, 1, 2].map((corner) => between(corner, -1, 0)),
     ];
-    const table = (along?: 1 | 2): F64s => space.f64From(places.flatMap((at) => triangleBasis(degree).at(at, along)));
+    const table = (along?: 1 | 2): F64s =>
+      space.f64From(places.flatMap((at) => triangleBasis(degree).at(at, along)));
 
     const { count, points } = this;
     const coordinates = [0, 1].map(() => new Float64Array(count * points));
@@ -59,7 +70,11 @@ export class ModalCells {
         const [side, [x, y]] = [3 * cell + corner, mesh.outward(cell, corner)];
         length[side] = Math.hypot(x, y);
         normal.set([x / length[side], y / length[side]], 2 * side);
-        if (corner > 0) gradient.set([x, y].map((part) => -part / (2 * area[cell])), 4 * cell + 2 * corner - 2);
+        if (corner > 0)
+          gradient.set(
+            [x, y].map((part) => -part / (2 * area[cell])),
+            4 * cell + 2 * corner - 2,
+          );
       }
     }
     const facing = new MeshSides(mesh).facing();
@@ -96,6 +111,17 @@ export class ModalCells {
 
   coefficient(field: ResolvedField, meaning: Meaning): Coefficient {
     return new Coefficient(new CellPoints(this), field, meaning);
+  }
+
+  /** Points just inside each cell's corners. */
+  corners(): CellPoints {
+    const { space, mesh, count } = this;
+    const coordinates = [0, 1].map((axis) => {
+      const along = Float64Array.from(mesh.cells, (node) => mesh.nodes[2 * node + axis]);
+      const centre = (first: number): number => (along[first] + along[first + 1] + along[first + 2]) / 3;
+      return space.f64From(along.map((own, at) => own + INSET * (centre(at - (at % 3)) - own)));
+    });
+    return new CellPoints({ space, mesh, count, points: 3, coordinates });
   }
 
   project(values: F64s, out: F64s = this.field()): F64s {

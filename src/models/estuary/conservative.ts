@@ -65,7 +65,10 @@ export class ConservativeScheme implements Scheme {
   constructor(private readonly problem: Problem) {
     const { space, cells, rim, mesh, bed, settings } = problem;
     const idle = (["penalty", "forcing"] as const).find((key) => settings.method[key]);
-    if (idle) throw new SiltflowError("unsupported", "This is for the scheme linearised-euler.", { key: `method.${idle}` });
+    if (idle)
+      throw new SiltflowError("unsupported", "This is for the scheme linearised-euler.", {
+        key: `method.${idle}`,
+      });
     this.#method = METHODS[cells.degree - 1];
     const [state, start, rate] = [0, 1, 2].map(() => space.f64(bed.length * WIDTH));
     const [jump, signal] = [0, 1].map(() => space.f64(cells.count));
@@ -74,7 +77,9 @@ export class ConservativeScheme implements Scheme {
     this.#record = space.record("ShallowFlow", {
       cells: cells.record,
       ...this.#arrays,
+      velocity: space.f64(state.length),
       bed,
+      unseen: space.f64From(cells.unseen),
       fanStart: space.i32From(fanStart),
       fan: space.i32From(fan),
       corners: space.i32From(mesh.cells),
@@ -127,7 +132,9 @@ export class ConservativeScheme implements Scheme {
     this.#take(LEVEL, fields.level);
     this.#take(CHANGE, fields.bedChange);
     this.#sample();
-    [fields.velocityX, fields.velocityY, fields.concentration].forEach((out, at) => this.problem.cells.project(this.#samples[at], out));
+    [fields.velocityX, fields.velocityY, fields.concentration].forEach((out, at) =>
+      this.problem.cells.project(this.#samples[at], out),
+    );
   }
 
   warnings(): string[] {
@@ -137,8 +144,9 @@ export class ConservativeScheme implements Scheme {
   /** The water is placed first, so that what it carries is projected with the depth that the limiter left. */
   #begin(): void {
     const { space, fine, bed, rim } = this.problem;
-    const { combine, copy, multiply, maxAbs, putStrided, raiseTo } = space.kernels;
-    const put = (modes: F64s, part: number): void => putStrided(modes.length, modes, part, WIDTH, this.#arrays.state);
+    const { combine, copy, multiply, putStrided, raiseTo } = space.kernels;
+    const put = (modes: F64s, part: number): void =>
+      putStrided(modes.length, modes, part, WIDTH, this.#arrays.state);
     const [depth, modes, means] = [this.problem.initialDepth(), fine.field(), space.f64(fine.count)];
     combine(modes.length, 1, depth, 1, bed, modes);
     put(modes, LEVEL);
@@ -151,7 +159,7 @@ export class ConservativeScheme implements Scheme {
       multiply(product.length, depths, carried[at], product);
       put(fine.project(product, modes), part);
     });
-    this.#ceiling = maxAbs(product.length, carried[0]);
+    this.#ceiling = this.problem.initialPeak();
     this.#limit();
     this.#cross(0, 1);
     copy(2 * rim.count, rim.outflow, this.outflow);
@@ -159,14 +167,27 @@ export class ConservativeScheme implements Scheme {
 
   /** The first stage's edges were crossed when the last step ended. */
   #takeStages(from: number, step: number): number | undefined {
-    const { space, rim, manning, gravity, dryDepth, viscosity, diffusion, exchange, bedPerMass } = this.problem;
+    const { space, rim, manning, gravity, dryDepth, viscosity, diffusion, exchange, bedPerMass } =
+      this.problem;
     const capacity = this.#capacityAt(from + step / 2);
     this.#crossing.fill(0);
     for (const { time, share, weight } of this.#method.stages) {
       if (time > 0) this.#cross(from + time * step, -1);
       if (step > MOST_SURGE * this.stableStep()) return this.#arrays.signal.view().indexOf(this.#fastest);
       space.kernels.combine(2 * rim.count, 1, this.#crossing, weight * step, rim.outflow, this.#crossing);
-      space.kernels.advanceShallowCells(this.#record, manning, capacity, gravity, dryDepth, viscosity, diffusion, exchange, bedPerMass, step, share);
+      space.kernels.advanceShallowCells(
+        this.#record,
+        manning,
+        capacity,
+        gravity,
+        dryDepth,
+        viscosity,
+        diffusion,
+        exchange,
+        bedPerMass,
+        step,
+        share,
+      );
       const fault = this.#limit();
       if (fault >= 0) return fault;
     }
@@ -196,6 +217,7 @@ export class ConservativeScheme implements Scheme {
       kernels.shareRimDischarge(this.#record, rim.record, from, to, dryDepth, rate.at(time).view()[0]);
     const { concentration } = rim.values;
     this.#ceiling = Math.max(this.#ceiling, kernels.maxAbs(concentration.length, concentration));
+    kernels.findShallowVelocity(this.#record, dryDepth);
     kernels.crossShallowEdges(this.#record, gravity, dryDepth, viscosity, diffusion, this.#ceiling);
     const starved = kernels.crossShallowRim(this.#record, rim.record, gravity, viscosity);
     if (starved >= 0) {

@@ -21,10 +21,15 @@ const MOST_SNAPSHOTS = 10_000;
 
 function outputTimes({ settings: { output, time }, cells }: Problem): number[] | undefined {
   const { times, every } = output;
-  if (times && every) throw new SiltflowError("bad-value", "Give only one of times and every.", { key: "output" });
-  const [count, key] = every ? [Math.floor(time.end / every + 1e-9) + 1, "output.every"] : [times?.length ?? 0, "output.times"];
+  if (times && every)
+    throw new SiltflowError("bad-value", "Give only one of times and every.", { key: "output" });
+  const [count, key] = every
+    ? [Math.floor(time.end / every + 1e-9) + 1, "output.every"]
+    : [times?.length ?? 0, "output.times"];
   if (count > MOST_SNAPSHOTS)
-    throw new SiltflowError("too-large", `The fields can be kept at no more than ${MOST_SNAPSHOTS} times.`, { key });
+    throw new SiltflowError("too-large", `The fields can be kept at no more than ${MOST_SNAPSHOTS} times.`, {
+      key,
+    });
   requireMemory(cells.count, 8 * FIELD_NAMES.length * (cells.modes + 1) * count, key);
   const wanted = every ? Array.from({ length: count }, (_, at) => Math.min(time.end, at * every)) : times;
   return wanted && checkedOutputTimes(wanted, time.end);
@@ -57,7 +62,9 @@ function* simulate(settings: Settings, control: RunControl): Generator<EstuarySt
     if (!(error instanceof SiltflowError) || march.steps === 0) throw error;
     const { code, reason, key, hint, cause } = error;
     const partial = history.result();
-    partial.warnings.unshift(`The run stopped at ${formatNumber(march.time)} s. These are the results up to then.`);
+    partial.warnings.unshift(
+      `The run stopped at ${formatNumber(march.time)} s. These are the results up to then.`,
+    );
     throw new SiltflowError(code, reason, { key, hint, cause, partial });
   }
   return history.result();
@@ -69,7 +76,10 @@ function* simulate(settings: Settings, control: RunControl): Generator<EstuarySt
  * @example
  * for (const step of estuarySteps(options)) if (step.probes()[0].depth < draught) break;
  */
-export function estuarySteps(options: EstuaryOptions, control: RunControl = {}): Generator<EstuaryStep, EstuaryResult, void> {
+export function estuarySteps(
+  options: EstuaryOptions,
+  control: RunControl = {},
+): Generator<EstuaryStep, EstuaryResult, void> {
   return simulate(parseOptions(estuarySchema(siMeasures), options), control);
 }
 

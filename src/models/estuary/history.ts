@@ -41,9 +41,13 @@ export class History {
     const { space, cells, mesh, rim, settings } = problem;
     this.#modes = byField(() => cells.field());
     this.#means = space.f64(cells.count);
-    this.#probes = settings.output.probes.map((at, index) => ({ at, cell: cellHolding(mesh, at, `output.probes.${index}`) }));
+    this.#probes = settings.output.probes.map((at, index) => ({
+      at,
+      cell: cellHolding(mesh, at, `output.probes.${index}`),
+    }));
     this.#initial = scheme.amounts();
-    const bySide = (): Record<string, number[]> => Object.fromEntries(rim.openings.map(({ name }) => [name, []]));
+    const bySide = (): Record<string, number[]> =>
+      Object.fromEntries(rim.openings.map(({ name }) => [name, []]));
     this.#series = {
       time: [],
       outflow: bySide(),
@@ -91,10 +95,18 @@ export class History {
     this.keepFields();
     const { problem, scheme, march } = this;
     const { rim, mesh, cells, bedPerMass, dryDepth, settings } = problem;
-    const [initial, { water, suspended }, bed, fields] = [this.#initial, scheme.amounts(), this.#bedChange(), this.#fields()];
+    const [initial, { water, suspended }, bed, fields] = [
+      this.#initial,
+      scheme.amounts(),
+      this.#bedChange(),
+      this.#fields(),
+    ];
     const [waterLeft, sedimentLeft] = [rim.totals(scheme.crossed, 0), rim.totals(scheme.crossed, 1)];
     const settled = cells.integral(this.#current().bedChange) / bedPerMass;
-    const waterBalance = imbalance([water, -initial.water, -scheme.forced, ...Object.values(waterLeft)], Math.max(...this.#series.water));
+    const waterBalance = imbalance(
+      [water, -initial.water, -scheme.forced, ...Object.values(waterLeft)],
+      Math.max(...this.#series.water),
+    );
     const sedimentBalance = imbalance(
       [suspended, -initial.suspended, settled, ...Object.values(sedimentLeft)],
       Math.max(bed.deposited / bedPerMass, ...this.#series.suspended),
@@ -137,7 +149,8 @@ export class History {
     const initial = this.#initial.water;
     if (Math.max(...this.#series.water) === 0)
       yield "The bed was dry throughout. Its elevation counts upward, from the same datum as the water's level.";
-    const isEnclosed = rim.openings.length > 0 && rim.openings.every(({ given }) => given.level === undefined);
+    const isEnclosed =
+      rim.openings.length > 0 && rim.openings.every(({ given }) => given.level === undefined);
     if (isEnclosed && initial > 0 && Math.abs(water - initial) > NOTABLE_FILLING * initial)
       yield `The boundaries' flows do not balance, and none has a level: the water went from ${formatNumber(initial, 3)} to ${formatNumber(water, 3)} m3.`;
     if (sedimentBalance > NOTABLE_LOSS && !settings.method.forcing)
@@ -167,12 +180,18 @@ export class History {
 
   #readProbes(): EstuaryReading[] {
     const [{ mesh, settings }, modes] = [this.problem, this.#current()];
-    return this.#probes.map(({ at, cell }) => readingIn(mesh, settings.method, (name) => modes[name].view(), at, cell));
+    return this.#probes.map(({ at, cell }) =>
+      readingIn(mesh, settings.method, (name) => modes[name].view(), at, cell),
+    );
   }
 
   #fields(): EstuaryFields {
     const modes = this.#current();
-    const { velocityX: x, velocityY: y, ...scalars } = byField((name) => this.problem.cells.means(modes[name], this.#means).read());
+    const {
+      velocityX: x,
+      velocityY: y,
+      ...scalars
+    } = byField((name) => this.problem.cells.means(modes[name], this.#means).read());
     return { ...scalars, velocity: { x, y }, polynomials: byField((name) => modes[name].read()) };
   }
 }

@@ -40,14 +40,20 @@ export class LinearisedScheme implements Scheme {
     const { penalty = 10, forcing = {} } = settings.method;
     const unsuited = rim.openings.find(({ given }) => !given.velocity);
     if (unsuited)
-      throw new SiltflowError("unsupported", "The scheme linearised-euler needs the velocity on every open boundary.", {
-        key: `boundary.${unsuited.name}`,
-        hint: "Give velocity, with level where water enters, or use the default scheme.",
-      });
+      throw new SiltflowError(
+        "unsupported",
+        "The scheme linearised-euler needs the velocity on every open boundary.",
+        {
+          key: `boundary.${unsuited.name}`,
+          hint: "Give velocity, with level where water enters, or use the default scheme.",
+        },
+      );
     this.#penalty = penalty;
     const [x, y] = components(mesh, forcing.velocity, "method.forcing.velocity");
     const forced = (field: ResolvedField | undefined, key: string): Coefficient | undefined =>
-      field === undefined ? undefined : cells.coefficient(field, { key: `method.forcing.${key}`, kind: kinds.number });
+      field === undefined
+        ? undefined
+        : cells.coefficient(field, { key: `method.forcing.${key}`, kind: kinds.number });
     this.#forcing = {
       depth: forced(forcing.depth, "depth"),
       concentration: forced(forcing.concentration, "concentration"),
@@ -55,7 +61,13 @@ export class LinearisedScheme implements Scheme {
       velocityY: forced(y, "velocity.y"),
     };
     const [concentration, velocityX, velocityY] = problem.initialValues().map((each) => cells.project(each));
-    this.#now = { depth: problem.initialDepth(), concentration, velocityX, velocityY, bedChange: cells.field() };
+    this.#now = {
+      depth: problem.initialDepth(),
+      concentration,
+      velocityX,
+      velocityY,
+      bedChange: cells.field(),
+    };
     this.#next = Object.fromEntries(UNKNOWNS.map((name) => [name, cells.field()])) as State;
     this.#solver = new CarriedSolver(problem, velocityX, velocityY);
     this.#modes = [0, 1, 2].map(() => cells.field());
@@ -72,7 +84,9 @@ export class LinearisedScheme implements Scheme {
 
   stableStep(): number {
     const { space, cells, gravity, flow } = this.problem;
-    return COURANT[cells.degree - 1] / space.kernels.fastestCrossing(cells.record, gravity, flow.depth, flow.speed);
+    return (
+      COURANT[cells.degree - 1] / space.kernels.fastestCrossing(cells.record, gravity, flow.depth, flow.speed)
+    );
   }
 
   advance(from: number, to: number): undefined {
@@ -83,28 +97,35 @@ export class LinearisedScheme implements Scheme {
     this.#stepSediment(to, step);
     this.#stepVelocity(to, step);
     this.#meter(this.#next, to);
-    for (const name of UNKNOWNS) space.kernels.copy(this.#now[name].length, this.#next[name], this.#now[name]);
+    for (const name of UNKNOWNS)
+      space.kernels.copy(this.#now[name].length, this.#next[name], this.#now[name]);
     space.kernels.combine(2 * rim.count, 1, this.crossed, step, this.outflow, this.crossed);
-    if (this.#forcing.depth) this.forced += step * cells.integral(cells.project(this.#forcing.depth.at(to), this.#modes[0]));
+    if (this.#forcing.depth)
+      this.forced += step * cells.integral(cells.project(this.#forcing.depth.at(to), this.#modes[0]));
     this.#sampleFlow(to);
   }
 
   amounts(): { water: number; suspended: number } {
     const { space, cells } = this.problem;
     const [[product], { depth, concentration }] = [this.#modes, this.#now];
-    const [depths, loads] = [depth, concentration].map((field, at) => cells.evaluate(field, this.#values[at]));
+    const [depths, loads] = [depth, concentration].map((field, at) =>
+      cells.evaluate(field, this.#values[at]),
+    );
     space.kernels.multiply(loads.length, depths, loads, loads);
     return { water: cells.integral(depth), suspended: cells.integral(cells.project(loads, product)) };
   }
 
   read(fields: Record<FieldName, F64s>): void {
-    for (const name of UNKNOWNS) this.problem.space.kernels.copy(fields[name].length, this.#now[name], fields[name]);
+    for (const name of UNKNOWNS)
+      this.problem.space.kernels.copy(fields[name].length, this.#now[name], fields[name]);
     this.#levelOf(this.#now, fields.level);
   }
 
   warnings(): string[] {
     return this.#floored
-      ? [`The depth fell below method.dryDepth at some points, first ${this.#floored}, and was raised to it for friction and settling.`]
+      ? [
+          `The depth fell below method.dryDepth at some points, first ${this.#floored}, and was raised to it for friction and settling.`,
+        ]
       : [];
   }
 
@@ -119,14 +140,24 @@ export class LinearisedScheme implements Scheme {
   #stepSediment(time: number, step: number): void {
     const { space, cells, rim, flow, exchange, diffusion, bedPerMass } = this.problem;
     const { combine, divide, multiply, scaleAndShift, loadCarriedRim } = space.kernels;
-    const [[rate, values], [load, modes], capacity] = [this.#values, this.#modes, this.problem.capacity.at(time)];
+    const [[rate, values], [load, modes], capacity] = [
+      this.#values,
+      this.#modes,
+      this.problem.capacity.at(time),
+    ];
     divide(rate.length, rate.fill(exchange), flow.depth, rate);
     multiply(rate.length, rate, capacity, values);
     this.#loadOf("concentration", time, step, load);
     combine(load.length, 1, load, 1, cells.project(values, modes), load);
     scaleAndShift(rate.length, 1, rate, 1 / step, rate);
     this.#solver.assemble("concentration", rate, diffusion, this.#penalty);
-    loadCarriedRim(this.#solver.records.concentration, rim.values.concentration, diffusion, this.#penalty, load);
+    loadCarriedRim(
+      this.#solver.records.concentration,
+      rim.values.concentration,
+      diffusion,
+      this.#penalty,
+      load,
+    );
     this.#solve("concentration", load, time);
     combine(load.length, 1, this.#next.concentration, -1, cells.project(capacity, modes), modes);
     combine(load.length, 1, this.#now.bedChange, step * exchange * bedPerMass, modes, this.#next.bedChange);
@@ -135,14 +166,21 @@ export class LinearisedScheme implements Scheme {
   #stepVelocity(time: number, step: number): void {
     const { space, rim, flow, manning, gravity, viscosity } = this.problem;
     const { manningRates, scaleAndShift, loadCarriedRim, loadLevelSlope } = space.kernels;
-    const [[rate], [loadX, loadY, level], record] = [this.#values, this.#modes, this.#solver.records.velocity];
+    const [[rate], [loadX, loadY, level], record] = [
+      this.#values,
+      this.#modes,
+      this.#solver.records.velocity,
+    ];
     manningRates(rate.length, gravity, manning, flow.depth, flow.speed, rate);
     scaleAndShift(rate.length, 1, rate, 1 / step, rate);
     this.#solver.assemble("velocity", rate, viscosity, this.#penalty);
     this.#loadOf("velocityX", time, step, loadX);
     this.#loadOf("velocityY", time, step, loadY);
     loadLevelSlope(record, this.#levelOf(this.#next, level), gravity, loadX, loadY);
-    for (const [name, load] of [["velocityX", loadX], ["velocityY", loadY]] as const) {
+    for (const [name, load] of [
+      ["velocityX", loadX],
+      ["velocityY", loadY],
+    ] as const) {
       loadCarriedRim(record, rim.values[name], viscosity, this.#penalty, load);
       this.#solve(name, load, time);
     }
@@ -152,15 +190,26 @@ export class LinearisedScheme implements Scheme {
   #loadOf(name: Unknown, time: number, step: number, out: F64s): F64s {
     const { space, cells } = this.problem;
     const forcing = this.#forcing[name];
-    space.kernels.combine(out.length, 1 / step, this.#now[name], 1, forcing ? cells.project(forcing.at(time), out) : out.fill(0), out);
+    space.kernels.combine(
+      out.length,
+      1 / step,
+      this.#now[name],
+      1,
+      forcing ? cells.project(forcing.at(time), out) : out.fill(0),
+      out,
+    );
     return out;
   }
 
   #solve(name: Unknown, load: F64s, time: number): void {
     if (this.#solver.solve(load, this.#now[name], this.#next[name])) return;
-    throw new SiltflowError("not-converged", `The ${name.replace(/[XY]$/, "")} could not be solved for at t = ${formatNumber(time)} s.`, {
-      hint: "Take shorter steps, or use the default scheme.",
-    });
+    throw new SiltflowError(
+      "not-converged",
+      `The ${name.replace(/[XY]$/, "")} could not be solved for at t = ${formatNumber(time)} s.`,
+      {
+        hint: "Take shorter steps, or use the default scheme.",
+      },
+    );
   }
 
   #levelOf({ depth, bedChange }: State, out: F64s): F64s {
@@ -196,9 +245,18 @@ export class LinearisedScheme implements Scheme {
   #sampleFlow(time: number): void {
     const { space, cells, flow, dryDepth, mesh } = this.problem;
     const { depth, velocityX, velocityY } = this.#now;
-    const shallow = space.kernels.firstOutside(flow.depth.length, cells.evaluate(depth, flow.depth), dryDepth, Infinity);
-    if (shallow >= 0) this.#floored ??= `in ${describeMeshCell(mesh, Math.floor(shallow / cells.points))} at t = ${formatNumber(time)} s`;
-    this.problem.setFlow(cells.evaluate(velocityX, this.#values[0]), cells.evaluate(velocityY, this.#values[1]));
+    const shallow = space.kernels.firstOutside(
+      flow.depth.length,
+      cells.evaluate(depth, flow.depth),
+      dryDepth,
+      Infinity,
+    );
+    if (shallow >= 0)
+      this.#floored ??= `in ${describeMeshCell(mesh, Math.floor(shallow / cells.points))} at t = ${formatNumber(time)} s`;
+    this.problem.setFlow(
+      cells.evaluate(velocityX, this.#values[0]),
+      cells.evaluate(velocityY, this.#values[1]),
+    );
   }
 
   #requireWet(depth: F64s, time: number): void {

@@ -32,7 +32,8 @@ export class March {
   ) {
     const { time } = problem.settings;
     const { jumps, maxStep } = problem.rim.timeline;
-    const isApart = (jump: number): boolean => [0, ...wanted, time.end].every((other) => Math.abs(other - jump) > SAME_TIME * time.end);
+    const isApart = (jump: number): boolean =>
+      [0, ...wanted, time.end].every((other) => Math.abs(other - jump) > SAME_TIME * time.end);
     this.#fixed = equalStep(time);
     const stops = [...wanted, ...(this.#fixed ? [] : jumps.filter(isApart)), time.end];
     this.#stops = [...new Set(stops)].sort((a, b) => a - b);
@@ -70,9 +71,15 @@ export class March {
     this.#caution /= 2;
     if (!this.#fixed && this.#caution > LEAST_CAUTION) return false;
     const place = `${describeMeshCell(this.problem.mesh, fault)} at t = ${formatNumber(this.time)} s`;
-    throw new SiltflowError("not-converged", `A step of ${formatNumber(step, 3)} s is not stable in ${place}.`, {
-      key: "time",
-      hint: this.#fixed ? "Leave out step and steps, and stable ones are chosen." : "Check the sizes and units of the data there.",
-    });
+    throw new SiltflowError(
+      "not-converged",
+      `A step of ${formatNumber(step, 3)} s is not stable in ${place}.`,
+      {
+        key: "time",
+        hint: this.#fixed
+          ? "Leave out step and steps, and stable ones are chosen."
+          : "Check the sizes and units of the data there.",
+      },
+    );
   }
 }

@@ -1,4 +1,11 @@
-import { type DataTable, fittingUnit, inUnit, type Presentation, type TextTable, TIME_UNITS } from "../../core/presentation.js";
+import {
+  type DataTable,
+  fittingUnit,
+  inUnit,
+  type Presentation,
+  type TextTable,
+  TIME_UNITS,
+} from "../../core/presentation.js";
 import { formatCount, formatNumber } from "../../core/text.js";
 import { describeMesh } from "../../mesh/mesh.js";
 import type { Cells } from "../../mesh/mesh-domain.js";
@@ -20,13 +27,19 @@ function findings({ summary, probes }: EstuaryResult): TextTable[] {
   const gains = (left: Record<string, number>): [string, number][] =>
     Object.entries(left).map(([side, amount]) => [`${amount > 0 ? "left" : "entered"} by ${side}`, -amount]);
   const ledger = (heading: string, unit: string, rows: [string, number][]): TextTable =>
-    rows.some(([, amount]) => amount !== 0) ? [[heading, unit], ...rows.map(([name, amount]) => [name, shown(amount)])] : [];
+    rows.some(([, amount]) => amount !== 0)
+      ? [[heading, unit], ...rows.map(([name, amount]) => [name, shown(amount)])]
+      : [];
   return [
     [
       ["Out at the end", "water (m3/s)", "sediment (kg/s)"],
       ...Object.keys(outflow).map((side) => [side, shown(outflow[side]), shown(sedimentOutflow[side])]),
     ],
-    ledger("Water", "m3", [["at the start", water.initial], ...gains(water.left), ["at the end", water.stored]]),
+    ledger("Water", "m3", [
+      ["at the start", water.initial],
+      ...gains(water.left),
+      ["at the end", water.stored],
+    ]),
     ledger("Suspended sediment", "kg", [
       ["at the start", sediment.initial],
       ...gains(sediment.left),
@@ -101,7 +114,10 @@ export function presentEstuary(result: EstuaryResult): Presentation<Cells> {
     cells: {
       grid,
       active,
-      frames: snapshots.map(({ time, velocity, polynomials: _, ...scalars }) => ({ time, fields: { ...scalars, velocity: [velocity.x, velocity.y] } })),
+      frames: snapshots.map(({ time, velocity, polynomials: _, ...scalars }) => ({
+        time,
+        fields: { ...scalars, velocity: [velocity.x, velocity.y] },
+      })),
     },
   };
 }

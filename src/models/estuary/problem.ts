@@ -7,7 +7,7 @@ import { kinds } from "../../core/quantities.js";
 import { missingKey } from "../../core/schema.js";
 import { units } from "../../core/units.js";
 import { CellPoints, Law } from "../../elements/points.js";
-import { components } from "../../mesh/coefficient.js";
+import { Coefficient, components } from "../../mesh/coefficient.js";
 import type { Mesh } from "../../mesh/mesh.js";
 import { meshOf } from "../../mesh/mesh-domain.js";
 import { bathymetryOf } from "./bathymetry.js";
@@ -17,6 +17,9 @@ import { Rim, rimLayout } from "./rim.js";
 
 /** By scheme and degree, with the mesh and the result. */
 const BYTES_PER_CELL = { conservative: [2500, 4000], "linearised-euler": [3000, 5500] };
+
+/** In m. Zhang's law is for rivers, and would give a film on a drying bank any concentration. */
+const LEAST_ZHANG_DEPTH = 0.01;
 
 function notNegative(value: number | undefined, key: string): number {
   if (value === undefined || value >= 0) return value ?? 0;
@@ -51,7 +54,11 @@ export class Problem {
     const { domain, bed, water, sediment, method, initial } = settings;
     const mesh = (this.mesh = meshOf(domain));
     if (mesh.dimension !== 2 || mesh.thickness !== 1)
-      throw new SiltflowError("unsupported", "An estuary is a plan in x and y, with no z axis or thickness.", { key: "domain" });
+      throw new SiltflowError(
+        "unsupported",
+        "An estuary is a plan in x and y, with no z axis or thickness.",
+        { key: "domain" },
+      );
     if (initial.level !== undefined && initial.depth !== undefined)
       throw new SiltflowError("bad-value", "Give only one of level and depth.", { key: "initial" });
     requireMemory(mesh.cellCount, BYTES_PER_CELL[method.scheme][method.degree - 1], "domain");
@@ -64,13 +71,18 @@ export class Problem {
     this.bedPerMass = sediment.morphologicalFactor / (sediment.dryDensity ?? 1600);
 
     const layout = rimLayout(mesh, settings.boundary);
-    const cellsWith = (rules: "least" | "fine"): ModalCells => new ModalCells(this.space, mesh, method.degree, rules, layout.sides);
+    const cellsWith = (rules: "least" | "fine"): ModalCells =>
+      new ModalCells(this.space, mesh, method.degree, rules, layout.sides);
     const fine = (this.fine = cellsWith("fine"));
     const cells = (this.cells = method.scheme === "conservative" ? cellsWith("least") : fine);
     this.rim = new Rim(cells, layout, settings.time.end);
     const elevation = bathymetryOf(bed, mesh, this.warnings);
-    this.bed = fine.project(fine.coefficient(elevation, { key: "bed.elevation", kind: kinds.length }).constant());
-    this.manning = cells.coefficient(bed.manning ?? 0, { key: "bed.manning", kind: kinds.number, range: "fraction" }).constant();
+    this.bed = fine.project(
+      fine.coefficient(elevation, { key: "bed.elevation", kind: kinds.length }).constant(),
+    );
+    this.manning = cells
+      .coefficient(bed.manning ?? 0, { key: "bed.manning", kind: kinds.number, range: "fraction" })
+      .constant();
     this.flow = { depth: cells.values().fill(1), speed: cells.values().fill(1) };
     this.capacity = Law.of(new CellPoints(cells, undefined, this.flow), this.#capacityField(), {
       key: sediment.zhang ? "sediment.zhang" : "sediment.capacity",
@@ -84,7 +96,9 @@ export class Problem {
     const { fine, settings } = this;
     const { level = 0, depth } = settings.initial;
     if (depth !== undefined)
-      return fine.project(fine.coefficient(depth, { key: "initial.depth", kind: kinds.length, range: "nonNegative" }).at(0));
+      return fine.project(
+        fine.coefficient(depth, { key: "initial.depth", kind: kinds.length, range: "nonNegative" }).at(0),
+      );
     const modes = fine.project(fine.coefficient(level, { key: "initial.level", kind: kinds.length }).at(0));
     this.space.kernels.combine(modes.length, 1, modes, -1, this.bed, modes);
     return modes;
@@ -95,11 +109,26 @@ export class Problem {
     const { fine, settings, mesh } = this;
     const { concentration = 0, velocity } = settings.initial;
     return [
-      fine.coefficient(concentration, { key: "initial.concentration", kind: CONCENTRATION, range: "nonNegative" }),
+      fine.coefficient(concentration, {
+        key: "initial.concentration",
+        kind: CONCENTRATION,
+        range: "nonNegative",
+      }),
       ...components(mesh, velocity, "initial.velocity").map((part = 0, axis) =>
         fine.coefficient(part, { key: `initial.velocity.${mesh.axisNames[axis]}`, kind: SPEED }),
       ),
     ].map((each) => each.at(0));
+  }
+
+  /** The highest concentration at time 0, which on a slope is at a corner. */
+  initialPeak(): number {
+    const { fine, space, settings } = this;
+    const meaning = { key: "initial.concentration", kind: CONCENTRATION };
+    const peaks = [new CellPoints(fine), fine.corners()].map((sites) => {
+      const values = new Coefficient(sites, settings.initial.concentration ?? 0, meaning).at(0);
+      return space.kernels.maxAbs(values.length, values);
+    });
+    return Math.max(...peaks);
   }
 
   /** Completes `flow`, whose depth has been set, from the velocity at the points. */
@@ -121,7 +150,9 @@ export class Problem {
       throw missingKey("sediment.settlingVelocity", "Without it nothing is exchanged with the bed.");
     }
     if (!zhang) return capacity ?? 0;
-    const stirring = `speed * speed * speed / (${this.gravity * settlingVelocity} * depth)`;
-    return { formula: `${zhang.coefficient} * (${stirring})${zhang.exponent === 1 ? "" : `^${zhang.exponent}`}` };
+    const stirring = `speed * speed * speed / (${this.gravity * settlingVelocity} * max(depth, ${LEAST_ZHANG_DEPTH}))`;
+    return {
+      formula: `${zhang.coefficient} * (${stirring})${zhang.exponent === 1 ? "" : `^${zhang.exponent}`}`,
+    };
   }
 }

@@ -13,7 +13,15 @@ import { MeshSides } from "../../mesh/sides.js";
 import { centroid } from "../../mesh/simplex.js";
 import { type Timeline, timelineOf } from "../../volumes/changes.js";
 import type { ModalCells } from "./cells.js";
-import { CONCENTRATION, DISCHARGE, isTimeTable, type Settings, type Side, SPEED, type TimeTable } from "./options.js";
+import {
+  CONCENTRATION,
+  DISCHARGE,
+  isTimeTable,
+  type Settings,
+  type Side,
+  SPEED,
+  type TimeTable,
+} from "./options.js";
 
 /** A named boundary: the stretch of the rim from one place up to another. */
 export interface Stretch {
@@ -34,10 +42,14 @@ const isOpen = ({ discharge, level, velocity }: Side): boolean =>
 
 function requireSense({ discharge, level, velocity, concentration }: Side, key: string): void {
   if (discharge !== undefined && (level !== undefined || velocity))
-    throw new SiltflowError("bad-value", `A discharge leaves no freedom for a ${velocity ? "velocity" : "level"} as well.`, {
-      key,
-      hint: "For water that enters faster than waves travel, give velocity and level.",
-    });
+    throw new SiltflowError(
+      "bad-value",
+      `A discharge leaves no freedom for a ${velocity ? "velocity" : "level"} as well.`,
+      {
+        key,
+        hint: "For water that enters faster than waves travel, give velocity and level.",
+      },
+    );
   if (concentration !== undefined && discharge === undefined && level === undefined && !velocity)
     throw new SiltflowError("bad-value", "No water enters by a wall, so it has no concentration.", {
       key: `${key}.concentration`,
@@ -53,9 +65,13 @@ export function rimLayout(mesh: Mesh, boundary: Settings["boundary"]): RimLayout
     const facets = named(mesh, "boundaries", name, key);
     requireSense(given, key);
     if (!facets.every((facet) => mesh.isOuter(facet)))
-      throw new SiltflowError("unsupported", "This lies inside the mesh.", { key, hint: "Make a groyne or an island a hole, or raise the bed there." });
+      throw new SiltflowError("unsupported", "This lies inside the mesh.", {
+        key,
+        hint: "Make a groyne or an island a hole, or raise the bed there.",
+      });
     for (const facet of facets) taken.add(facet);
-    if (taken.size === from) throw new SiltflowError("bad-value", "The boundaries above this one already cover all of it.", { key });
+    if (taken.size === from)
+      throw new SiltflowError("bad-value", "The boundaries above this one already cover all of it.", { key });
     return { name, given, from, to: taken.size };
   });
   return { sides: new MeshSides(mesh).of(new Set([...taken, ...mesh.outerFacets()])), stretches };
@@ -100,8 +116,14 @@ export class Rim {
   ) {
     const { space, alongEdge } = cells;
     const count = (this.count = sides.length);
-    [this.#sides, this.stretches, this.openings] = [sides, stretches, stretches.filter(({ given }) => isOpen(given))];
-    const [level, velocityX, velocityY, concentration] = [0, 1, 2, 3].map(() => space.f64(count * alongEdge.length));
+    [this.#sides, this.stretches, this.openings] = [
+      sides,
+      stretches,
+      stretches.filter(({ given }) => isOpen(given)),
+    ];
+    const [level, velocityX, velocityY, concentration] = [0, 1, 2, 3].map(() =>
+      space.f64(count * alongEdge.length),
+    );
     this.values = { level, velocityX, velocityY, concentration };
     this.outflow = space.f64(2 * count);
     const flags = (key: keyof Side) => {
@@ -120,13 +142,22 @@ export class Rim {
       outflow: this.outflow,
     });
     const rows = stretches.flatMap((stretch) => this.#read(stretch));
-    const changing = [...this.#varying.map(({ coefficient }) => coefficient), ...this.discharges.map(({ rate }) => rate)];
-    const { jumps, maxStep } = timelineOf(space, changing, stretches.map(({ given }) => given), end);
+    const changing = [
+      ...this.#varying.map(({ coefficient }) => coefficient),
+      ...this.discharges.map(({ rate }) => rate),
+    ];
+    const { jumps, maxStep } = timelineOf(
+      space,
+      changing,
+      stretches.map(({ given }) => given),
+      end,
+    );
     this.timeline = { jumps: [...jumps, ...rows.filter((time) => time > 0 && time < end)], maxStep };
   }
 
   moveTo(time: number): void {
-    for (const { coefficient, target, offset } of this.#varying) this.#put(coefficient.at(time), target, offset);
+    for (const { coefficient, target, offset } of this.#varying)
+      this.#put(coefficient.at(time), target, offset);
   }
 
   /** The key of the boundary that has a place on the rim, and where that is. */
@@ -163,20 +194,30 @@ export class Rim {
     const { name, given, from, to } = stretch;
     const ends = this.#sides.slice(from, to).map((side) => this.#endsOf(side));
     const place = [0, 1].map((axis) =>
-      space.f64From(ends.flatMap(([a, b]) => alongEdge.map((share) => a[axis] + share * (b[axis] - a[axis])))),
+      space.f64From(
+        ends.flatMap(([a, b]) => alongEdge.map((share) => a[axis] + share * (b[axis] - a[axis]))),
+      ),
     );
     const rows: number[][] = [];
     const coefficientOf = (sites: Sites, field: ResolvedField | TimeTable, meaning: Meaning): Coefficient => {
       const own = { ...meaning, key: `boundary.${name}.${meaning.key}` };
       if (!isTimeTable(field)) return new Coefficient(sites, field, own);
       rows.push(field.time);
-      return new Coefficient(sites, (...at) => interpolate(field.time, field.values, at[sites.axisNames.length]), own);
+      return new Coefficient(
+        sites,
+        (...at) => interpolate(field.time, field.values, at[sites.axisNames.length]),
+        own,
+      );
     };
     const onPoints: [Given, ResolvedField | TimeTable | undefined, Meaning][] = [
       ["level", given.level, { key: "level", kind: kinds.length }],
       ["velocityX", given.velocity?.x, { key: "velocity.x", kind: SPEED }],
       ["velocityY", given.velocity?.y, { key: "velocity.y", kind: SPEED }],
-      ["concentration", given.concentration, { key: "concentration", kind: CONCENTRATION, range: "nonNegative" }],
+      [
+        "concentration",
+        given.concentration,
+        { key: "concentration", kind: CONCENTRATION, range: "nonNegative" },
+      ],
     ];
     for (const [what, field, meaning] of onPoints) {
       if (field === undefined) continue;
@@ -186,7 +227,10 @@ export class Rim {
       if (coefficient.varies) this.#varying.push({ coefficient, target, offset });
     }
     if (given.discharge !== undefined)
-      this.discharges.push({ ...stretch, rate: coefficientOf(momentIn(space), given.discharge, { key: "discharge", kind: DISCHARGE }) });
+      this.discharges.push({
+        ...stretch,
+        rate: coefficientOf(momentIn(space), given.discharge, { key: "discharge", kind: DISCHARGE }),
+      });
     return rows.flat();
   }
 }

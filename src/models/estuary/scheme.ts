@@ -1,6 +1,14 @@
 import type { F64s } from "../../../bindings/workspace.js";
 
-export const FIELD_NAMES = ["depth", "level", "bed", "bedChange", "velocityX", "velocityY", "concentration"] as const;
+export const FIELD_NAMES = [
+  "depth",
+  "level",
+  "bed",
+  "bedChange",
+  "velocityX",
+  "velocityY",
+  "concentration",
+] as const;
 export type FieldName = (typeof FIELD_NAMES)[number];
 
 export interface Scheme {
