@@ -2,7 +2,7 @@
 # into levees and a bar across the mouth, which in the end splits the flow. The morphological factor makes each hour of
 # flow stand for 200 hours of change in the bed.
 #
-# For a finer picture, in some minutes, try
+# For a finer picture, in about two minutes, try
 #   siltflow run river-mouth --set method.degree=2
 siltflow: 1
 model: estuary

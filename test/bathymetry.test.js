@@ -14,7 +14,7 @@ const CORNERS = [
 const onMap = ([x, y]) => [EAST + x, NORTH + y];
 
 const bedOf = (points, domain = { polygon: CORNERS.map(onMap), cellSize: 25 }) =>
-  estuary({ domain, bed: { points }, time: { end: 1, steps: 4 } });
+  estuary({ domain, bed: { points }, time: { end: 0.1, steps: 4 } });
 
 test.each([
   [
@@ -77,6 +77,8 @@ test.each([
   ["XYZ with comments", "# survey of 3 May\r\n10.5\t20\t-2.25\r\n30\t40.5\t-3\r\n"],
   ["numbered points", "Point,Northing,Easting,Elevation,Code\n1,20,10.5,-2.25,BED\n2,40.5,30,-3,BED\n"],
   ["depths", "X;Y;Depth (cm)\n10,5;20;225\n30;40,5;300\n"],
+  ["quoted numbers", 'x,y,depth\n"10.5","20",2.25\n"30","40.5",3\n'],
+  ["a grid with a gap", "10.5 20 -2.25\n20 30 -9999\n30 40.5 -3\n"],
   ["unknown headings", "a,b,c\n10.5,20,-2.25\n30,40.5,-3\n"],
   ["bare depths", "10.5,20,2.25\n30,40.5,3\n", { positive: "down" }],
   ["columns by place", "1 20 10.5 -2.25\n2 40.5 30 -3\n", { columns: { x: 3, y: 2, z: 4 } }],
@@ -119,4 +121,10 @@ test("the command writes the results so far when a basin is pumped dry", () => {
   const { status, stderr } = siltflow(folder, "run", "a.yaml");
   expect([status, stderr]).toEqual([2, expect.stringMatching(/runs dry at t = /)]);
   expect(existsSync(join(folder, "a-results/report.html"))).toBe(true);
+});
+
+test("three decimals in every cell are no thousands, whatever the sign", () => {
+  expect(readBathymetry("a", { a: "1.125 2.250 -3.125\n4.500 5.125 -6.250" }).points.z).toEqual([
+    -3.125, -6.25,
+  ]);
 });

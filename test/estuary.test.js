@@ -234,3 +234,32 @@ test.each([
   const error = failureOf(() => estuary({ ...basin, ...change }));
   expect([error.key, error.message]).toEqual([key, expect.stringMatching(message)]);
 });
+
+test("a hollow at an inlet settles to a depth, and does not take the whole river", () => {
+  const result = estuary({
+    domain: { size: [60, 20], cells: [3, 2] },
+    bed: { elevation: (_, y) => (y < 10 ? -1.02 : -0.98), manning: 0.03 },
+    sediment: { settlingVelocity: 0.01, zhang: { coefficient: 0.1 }, morphologicalFactor: 1000 },
+    boundary: { xmin: { discharge: 20, concentration: 1 }, xmax: { level: 0 } },
+    initial: { velocity: { x: 1 }, concentration: 1 },
+    time: { end: 600 },
+  });
+  const [deep, shallow] = [5, 15].map((y) => sampleEstuary(result, [2, y]).bed);
+  // The speeds stay as the first depths to the 2/3, and equal capacities need depths as the speeds cubed.
+  expectNear(shallow - deep, 1.02 ** 2 - 0.98 ** 2, 0.1);
+});
+
+test("the paper's scheme loses sediment where the depth varies, and says so", () => {
+  const [kept, lost] = ["conservative", "linearised-euler"].map((scheme) =>
+    estuary({
+      domain: channel,
+      bed: { elevation: { formula: "-2 + 0.015 * x" } },
+      sediment: { diffusion: 0.5 },
+      initial: { concentration: { formula: "2 * (x < 30)" } },
+      time: { end: 60 },
+      method: { scheme },
+    }),
+  );
+  expect([kept.warnings, lost.warnings]).toEqual([[], [expect.stringMatching(/sediment does not balance/)]]);
+  expectNear(kept.summary.sediment.suspended, 2 * 20 * 30 * 1.775, 1e-13);
+});

@@ -1,7 +1,7 @@
 // A survey of a bed: elevations, or depths that count downward.
 import { SiltflowError } from "../core/errors.js";
 import { kinds } from "../core/quantities.js";
-import { quote } from "../core/text.js";
+import { formatCount, quote } from "../core/text.js";
 import { asFiles, type FileContents, type Files } from "./files.js";
 import { type Wanted, wordsIn } from "./table/headings.js";
 import type { TableOptions } from "./table/options.js";
@@ -12,9 +12,18 @@ export interface BathymetryOptions extends Pick<TableOptions, "columns" | "units
   positive?: "up" | "down";
 }
 
-const DEPTHS = ["depth", "sounding", "soundings", "tiefe", "profondeur", "profundidad", "diepte"];
+const DEPTHS = [
+  "depth",
+  "water depth",
+  "sounding",
+  "soundings",
+  "tiefe",
+  "profondeur",
+  "profundidad",
+  "diepte",
+];
 const HEIGHTS =
-  "z,elevation,elev,el,bed,bed level,level,height,h,altitude,bathymetry,rl,point z,z coord,hohe,cota".split(
+  "z,zb,z b,elevation,elev,el,bed,bed level,level,height,h,altitude,bathymetry,rl,point z,z coord,hohe,cota".split(
     ",",
   );
 const BED: Wanted = {
@@ -23,6 +32,9 @@ const BED: Wanted = {
   unlike: ["water", "tide"],
   unit: "m",
 };
+
+/** What gridding programs write where they have no value. */
+const isNoData = (z: number): boolean => Math.abs(z) === 9999 || Math.abs(z) > 30_000;
 
 /**
  * Reads an XYZ or CSV file into the `bed.points` of `estuary`, with z upward in metres.
@@ -35,7 +47,14 @@ export function readBathymetry(
   files: Files | FileContents,
   { positive, ...options }: BathymetryOptions = {},
 ): { points: Record<"x" | "y" | "z", number[]>; warnings: string[] } {
-  const { x, y, values, file, heading, warnings } = readXyz(asFiles(files), path, BED, options, "bed");
+  const { file, heading, warnings, ...all } = readXyz(asFiles(files), path, BED, options, "bed");
+  const [x, y, values] = [all.x, all.y, all.values].map((column) =>
+    column.filter((_, row) => !isNoData(all.values[row])),
+  );
+  if (values.length < all.values.length)
+    warnings.push(
+      `${file}: Left out ${formatCount(all.values.length - values.length, "point")} with a z that marks missing data.`,
+    );
   const saysDepth = wordsIn(heading)
     .split(" ")
     .some((word) => DEPTHS.includes(word));

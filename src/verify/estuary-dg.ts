@@ -1,5 +1,6 @@
 // Jian, Chen and Shi, "Numerical simulation for 2D sedimentation model by an upwind discontinuous Galerkin procedure"
 // (2017). The paper omits g, the penalties and the mesh, so its errors are matched only in size: see docs/estuary.md.
+import { unless } from "../core/errors.js";
 import { mesh } from "../mesh/mesh-domain.js";
 import { estuary, estuarySteps } from "../models/estuary/estuary.js";
 import type { EstuaryOptions } from "../models/estuary/options.js";
@@ -126,8 +127,8 @@ function exactAt({
   };
 }
 
-function errorsOf(example: Example, degree: number, cells: number): number[] {
-  const options = manufactured(example, degree, cells);
+function errorsOf(example: Example, degree: number, cells: number, steps?: number): number[] {
+  const options = { ...manufactured(example, degree, cells), ...(steps && { time: { end: 1, steps } }) };
   const grid = mesh({ size: [1, 1], cells: [cells, cells] });
   const squared = ({ polynomials }: EstuaryFields, time: number, names: FieldName[], inH1: boolean): number =>
     names.reduce((sum, name) => {
@@ -180,6 +181,23 @@ function convergence(number: number, degree: number, meshes: number[]): Measurem
       ),
     ];
   });
+}
+
+/** Gravity waves are explicit, so backward Euler does not allow any step. */
+function stepLimit(): Measurement[] {
+  const where = "Example 2, degree 2, h = 1/8";
+  const tooLong = unless("not-converged", () => errorsOf(EXAMPLES[2], 2, 8, 64)[0]) ?? Infinity;
+  const [enough] = errorsOf(EXAMPLES[2], 2, 8, 256);
+  const [wanted] = INDEPENDENT["2 2 8"];
+  return [
+    withinShare("independent", `${where}: error of H with 256 steps`, enough, wanted, 0.1),
+    atMost(
+      "independent",
+      `${where}: that error over the one with 64 steps, which diverge`,
+      enough / tooLong,
+      0.01,
+    ),
+  ];
 }
 
 function invariants(degree: number): Measurement[] {
@@ -252,5 +270,6 @@ export const estuaryDg: Suite = (full) => [
   ...[1, 2].map((degree) => () => invariants(degree)),
   () => convergence(1, 2, full ? [4, 8] : [4]),
   () => convergence(2, 2, full ? [4, 8, 16] : [4]),
+  ...(full ? [stepLimit] : []),
   ...(full ? [1, 2] : []).map((number) => () => convergence(number, 1, [8, 16])),
 ];

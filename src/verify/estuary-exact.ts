@@ -22,7 +22,7 @@ const channel = (length: number, cells: number) => ({
 const standingWave: Problem = (method, cells) => {
   const height = 1e-6;
   const level = (x: number, y: number): number => height * cos(PI * x) * cos(PI * y);
-  const domain = { size: [7e-3, 7e-3], cells: [cells, cells] };
+  const domain = { size: [1, 1], cells: [cells, cells] };
   const result = estuary({
     domain,
     bed: { elevation: -1 },
@@ -165,9 +165,9 @@ const PROBLEMS: [name: string, Problem, cells: number, errors: number[], order?:
   ["Deposition along a channel", deposition, 4, [3e-3, 1e-4]],
   ["Eddy viscosity", mixing("velocityX"), 4, [4e-3, 2e-4]],
   ["Diffusion", mixing("concentration"), 4, [4e-3, 2e-4]],
-  ["Stoker's dam break", damBreak(0.2), 20, [8e-3, 8e-3], 0.8],
-  ["Ritter's dam break", damBreak(0), 20, [0.17, 0.17], 0.8],
-  ["Thacker's bowl", bowl, 10, [1, 1], 1],
+  ["Stoker's dam break", damBreak(0.2), 20, [7e-3, 7e-3], 0.8],
+  ["Ritter's dam break", damBreak(0), 20, [8e-3, 8e-3], 0.8],
+  ["Thacker's bowl", bowl, 10, [0.17, 0.17], 1],
 ];
 
 function invariants(degree: number): Measurement[] {
@@ -215,19 +215,23 @@ function invariants(degree: number): Measurement[] {
 export const estuaryExact: Suite = (full) =>
   [1, 2].flatMap((degree) => [
     () => invariants(degree),
-    ...PROBLEMS.map(([name, problem, coarsest, most, order = degree + 0.7]) => () => {
-      const meshes = (full ? [1, 2, 4, 8] : [1, 2]).map((factor) => factor * coarsest);
-      const errors = meshes.map((cells) => problem({ degree }, cells));
-      const where = `${name}, degree ${degree}`;
-      return [
-        atMost("analytic", `${where}: error with ${meshes[1]} cells along`, errors[1], most[degree - 1]),
-        between(
-          "order",
-          `${where}: order up to ${meshes.at(-1)} cells`,
-          lastOrder(errors),
-          order,
-          degree + 2,
-        ),
-      ];
-    }),
+    // With a kink in the solution, degree 2 is limited to much the same as degree 1.
+    ...PROBLEMS.filter(([, , , , order]) => full || degree === 1 || !order).map(
+      ([name, problem, coarsest, most, order = degree + 0.7]) =>
+        () => {
+          const meshes = (full ? [1, 2, 4, 8] : [1, 2]).map((factor) => factor * coarsest);
+          const errors = meshes.map((cells) => problem({ degree }, cells));
+          const where = `${name}, degree ${degree}`;
+          return [
+            atMost("analytic", `${where}: error with ${meshes[1]} cells along`, errors[1], most[degree - 1]),
+            between(
+              "order",
+              `${where}: order up to ${meshes.at(-1)} cells`,
+              lastOrder(errors),
+              order,
+              degree + 2,
+            ),
+          ];
+        },
+    ),
   ]);

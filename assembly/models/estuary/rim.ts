@@ -4,6 +4,7 @@ import { EstuaryRim } from "./cells";
 import { ShallowFlow } from "./flow";
 import {
   addPair,
+  CHANGE,
   departure,
   DEPTH,
   DISCHARGE,
@@ -22,7 +23,10 @@ import {
 } from "./rows";
 import { penaltyOf, slopesAlong, waveFluxes } from "./traces";
 
-/** Shares a discharge into the domain among some outer sides by Manning's conveyance, or if all are dry among the lowest. */
+/**
+ * Shares a discharge into the domain among some outer sides, or if all are dry among the lowest. The speeds are in the
+ * proportions of Manning's law over the bed at time 0: if they followed the bed, a shoal would slow the water and grow.
+ */
 export function shareRimDischarge(
   flow: ShallowFlow,
   rim: EstuaryRim,
@@ -39,7 +43,8 @@ export function shareRimDischarge(
   for (let at = from; at < to; at++) {
     const state = flow.state.from((rim.side[at] / 3) * stride);
     const depth = state[DEPTH] >= dryDepth ? state[DEPTH] : state[LEVEL] < lowest + dryDepth ? dryDepth : 0.0;
-    rim.unitDischarge[at] = depth * Math.cbrt(depth * depth);
+    const overFirstBed = max(dryDepth, depth + state[CHANGE]);
+    rim.unitDischarge[at] = depth * Math.cbrt(overFirstBed * overFirstBed);
     total += rim.unitDischarge[at] * cells.length[rim.side[at]];
   }
   for (let at = from; at < to; at++) rim.unitDischarge[at] *= -discharge / total;
