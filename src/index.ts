@@ -11,6 +11,7 @@ export type { Progress, RunControl } from "./core/progress.js";
 export { quantity } from "./core/quantities.js";
 export type { Result } from "./core/result.js";
 export { units } from "./core/units.js";
+export { type BathymetryOptions, readBathymetry } from "./formats/bathymetry.js";
 export { type DeckWaterflood, readWaterflood } from "./formats/deck/flood/read.js";
 export { type DeckInspection, inspectDeck } from "./formats/deck/inspect.js";
 export { type DeckRock, readRock, type RockSelection } from "./formats/deck/rock.js";
@@ -43,6 +44,10 @@ export type {
 export { darcy, darcySteps } from "./models/darcy/darcy.js";
 export type { DarcyOptions } from "./models/darcy/options.js";
 export type { DarcyFields, DarcyResult, DarcyStep, Probe } from "./models/darcy/result.js";
+export { estuary, estuarySteps } from "./models/estuary/estuary.js";
+export type { EstuaryOptions } from "./models/estuary/options.js";
+export type { EstuaryFields, EstuaryReading, EstuaryResult, EstuaryStep } from "./models/estuary/result.js";
+export { sampleEstuary } from "./models/estuary/sample.js";
 export { lamm, lammSteps } from "./models/lamm/lamm.js";
 export type { LammOptions } from "./models/lamm/options.js";
 export type { LammEquilibrium, LammProfile, LammResult } from "./models/lamm/result.js";

@@ -5,7 +5,7 @@ import { pathFrom } from "../formats/files.js";
 
 type Tree = Record<string, unknown>;
 
-const PATH_KEYS = ["domain.file", "deck.file", "scans.folder", "feed.file"];
+const PATH_KEYS = ["domain.file", "deck.file", "scans.folder", "feed.file", "bed.file"];
 
 function parseYaml(text: string, file: string): { document: Document; data: unknown; lines: LineCounter } {
   const lines = new LineCounter();

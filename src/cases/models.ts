@@ -13,6 +13,9 @@ import { caseValuesOf, presentAucFit } from "../models/auc-fit/present.js";
 import { darcy } from "../models/darcy/darcy.js";
 import { darcySchema } from "../models/darcy/options.js";
 import { presentDarcy } from "../models/darcy/present.js";
+import { estuary } from "../models/estuary/estuary.js";
+import { estuarySchema } from "../models/estuary/options.js";
+import { presentEstuary } from "../models/estuary/present.js";
 import { lamm } from "../models/lamm/lamm.js";
 import { lammSchema } from "../models/lamm/options.js";
 import { presentLamm } from "../models/lamm/present.js";
@@ -64,6 +67,7 @@ export const MODELS = {
     takesMesh: true,
   },
   settling: { schema: settlingSchema, run: settling, present: presentSettling },
+  estuary: { schema: estuarySchema, run: estuary, present: presentEstuary, takesMesh: true },
   lamm: { schema: lammSchema, run: lamm, present: presentLamm },
   "auc-fit": { schema: aucFitSchema, run: aucFit, present: presentAucFit, caseValues: caseValuesOf },
 } satisfies Record<string, Model>;

@@ -7,6 +7,7 @@ import { quote } from "../core/text.js";
 import { asFiles, type FileContents, type Files, requireFile } from "../formats/files.js";
 import { readText } from "../formats/text.js";
 import { renderPage } from "../report/page.js";
+import { withBedFile } from "./bed-file.js";
 import { caseSchema } from "./case-schema.js";
 import { withDataFiles } from "./data-files.js";
 import { withDeck } from "./deck-domain.js";
@@ -68,7 +69,8 @@ function solve(
   const deck = withDeck(withMesh(settings, model.takesMesh === true, source.file, files), source.file, files);
   const scans = withScans(deck.options, source.file, files);
   const feed = withFeedFile(scans.options, source.file, files);
-  const flood = withFloodDeck(withDataFiles(feed.options, source.file, files), source.file, files);
+  const bed = withBedFile(feed.options, source.file, files);
+  const flood = withFloodDeck(withDataFiles(bed.options, source.file, files), source.file, files);
 
   const resolvedText = (result: ModelResult, relocate: (path: string) => string): string => {
     const resolved = CaseDocument.of({ siltflow, model: name, title, units: "si", ...settings });
@@ -79,7 +81,13 @@ function solve(
     return toYaml(resolved.data);
   };
   const runOf = (result: ModelResult): CaseRun => {
-    result.warnings.unshift(...deck.warnings, ...scans.warnings, ...feed.warnings, ...flood.warnings);
+    result.warnings.unshift(
+      ...deck.warnings,
+      ...scans.warnings,
+      ...feed.warnings,
+      ...bed.warnings,
+      ...flood.warnings,
+    );
     return {
       result,
       title: title === undefined ? flood.title : String(title),

@@ -9,6 +9,8 @@ import { chemicalFlood } from "./chemical-flood.js";
 import { consolidation } from "./consolidation.js";
 import { darcyExact } from "./darcy-exact.js";
 import { dfveStokes } from "./dfve-stokes.js";
+import { estuaryDg } from "./estuary-dg.js";
+import { estuaryExact } from "./estuary-exact.js";
 import { forchheimerBlockCentred } from "./forchheimer-block-centred.js";
 import { forchheimerMultigrid } from "./forchheimer-multigrid.js";
 import { forchheimerPicard } from "./forchheimer-picard.js";
@@ -44,6 +46,8 @@ const SUITES: Record<string, Suite> = {
   "settling-exact": settlingExact,
   "thickener-exact": thickenerExact,
   consolidation,
+  "estuary-exact": estuaryExact,
+  "estuary-dg": estuaryDg,
   "lamm-characteristic": lammCharacteristic,
   "lamm-inverse": lammInverse,
 };

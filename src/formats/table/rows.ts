@@ -76,7 +76,9 @@ function likeness(rows: readonly Row[]): number {
 export function splitRows(whole: string, file: string): { rows: Row[]; separator: string } {
   const declared = /^"?sep=(.)"?[,;\t]*$/im.exec(whole.slice(0, 200));
   const text = declared ? whole.replace(declared[0], "") : whole;
-  const scores = SEPARATORS.map((each) => likeness(split(text.slice(0, SAMPLE), each)));
+  const sample = text.slice(0, SAMPLE);
+  // The parser takes whatever follows a closing quote for the separator, so one that is not there could seem to serve.
+  const scores = SEPARATORS.map((each) => (sample.includes(each) ? likeness(split(sample, each)) : 0));
   const separator = declared?.[1] ?? SEPARATORS[scores.indexOf(Math.max(...scores))];
   if (/[\\\]^]/.test(separator))
     throw new SiltflowError("bad-file", `${separator} cannot separate cells.`, { file, line: 1 });

@@ -273,7 +273,7 @@ export class Table<Role extends string> {
     const marks = own.length > 0 ? own : this.#marks;
     if (marks.length > 0) return marks.length === 1 ? marks[0] : undefined;
     // Three decimals in every row are a fixed format, which thousands beside smaller numbers are not.
-    const isFixed = numerals.every((each) => !each || each["."] < each[","]);
+    const isFixed = numerals.every((each) => !each || Math.abs(each["."]) < Math.abs(each[","]));
     const hasComma = numerals.some((each) => each && Math.abs(each["."]) > Math.abs(each[","]));
     return !hasComma && (this.#separator === "," || (isFixed && this.#separator !== ";")) ? "." : undefined;
   }

@@ -3,7 +3,7 @@ import { MeshGeometry } from "../../elements/geometry.js";
 import { gaussRule, type QuadraturePoint, simplexRule } from "../../elements/quadrature.js";
 import type { Mesh } from "../../mesh/mesh.js";
 import { FACET_CORNERS } from "../../mesh/simplex.js";
-import { edgeModesAt, modesOf, sumOver, triangleBasis } from "./basis.js";
+import { edgeModesAt, modesOf, sumOver, triangleBasis } from "../../elements/modes.js";
 import type { CellMeans } from "./result.js";
 
 export type Polynomials = KernelRecord<"CellPolynomials">;

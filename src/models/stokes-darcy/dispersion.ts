@@ -7,7 +7,7 @@ import { Coefficient } from "../../mesh/coefficient.js";
 import { dispersivitiesOf } from "../../volumes/solute/properties.js";
 import type { Layout } from "./layout.js";
 import type { Settings } from "./options.js";
-import { CellPoints, Law } from "./points.js";
+import { CellPoints, Law } from "../../elements/points.js";
 
 /** The tensor of diffusion and dispersion at the points, with the porosity in it. */
 export interface Dispersion {

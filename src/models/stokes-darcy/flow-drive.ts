@@ -3,7 +3,7 @@ import { SiltflowError } from "../../core/errors.js";
 import { formatNumber } from "../../core/text.js";
 import { describeMeshCell } from "../../mesh/mesh.js";
 import { dot } from "../../mesh/simplex.js";
-import { sumOver } from "./basis.js";
+import { sumOver } from "../../elements/modes.js";
 import { type Condition, setsPressure } from "./conditions.js";
 import { BED_PRESSURE, type FlowTraces, NORMAL, TANGENT } from "./flow-traces.js";
 import type { Fluid } from "./fluid.js";

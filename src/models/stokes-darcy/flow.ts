@@ -14,7 +14,7 @@ import type { Layout } from "./layout.js";
 import type { Settings } from "./options.js";
 import type { Past } from "./past.js";
 import { requireStable } from "./penalty.js";
-import { CellPoints } from "./points.js";
+import { CellPoints } from "../../elements/points.js";
 import { Rock } from "./rock.js";
 import type { Sources } from "./sources.js";
 import { TraceSystem } from "./trace-system.js";

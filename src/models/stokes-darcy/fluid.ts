@@ -9,7 +9,7 @@ import { gravityVector } from "../../volumes/flow/fluid.js";
 import type { Amounts } from "../../volumes/solute/amounts.js";
 import type { HybridCells } from "./cells.js";
 import type { Settings } from "./options.js";
-import { CellPoints, Law } from "./points.js";
+import { CellPoints, Law } from "../../elements/points.js";
 
 const WATER = { viscosity: 1e-3, density: 1000 };
 

@@ -14,7 +14,7 @@ import type {
 } from "./result.js";
 import { readingIn } from "./sample.js";
 import type { Simulation } from "./simulation.js";
-import { cellHolding } from "./sources.js";
+import { cellHolding } from "../../elements/points.js";
 
 /** Cells' means that pass the data's range by this share of it are worth a warning. */
 const OVERSHOOT = 0.1;

@@ -4,7 +4,7 @@ import { MeshSites } from "../../elements/sites.js";
 import type { Coefficient } from "../../mesh/coefficient.js";
 import type { Mesh } from "../../mesh/mesh.js";
 import { MeshSides } from "../../mesh/sides.js";
-import { sumOver } from "./basis.js";
+import { sumOver } from "../../elements/modes.js";
 import type { HybridCells } from "./cells.js";
 
 /** A side of a cell, on the outside of the mesh or on the interface. */

@@ -1,5 +1,5 @@
 import type { F64s } from "../../../bindings/workspace.js";
-import { sumOver } from "./basis.js";
+import { sumOver } from "../../elements/modes.js";
 import type { Edge } from "./layout.js";
 import type { Past } from "./past.js";
 import type { StreamBedLedger } from "./result.js";

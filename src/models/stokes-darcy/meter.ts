@@ -1,5 +1,5 @@
 // Measures a flow: its rates through the sides and the interface, how well it keeps mass, and its Reynolds number.
-import { sumOver } from "./basis.js";
+import { sumOver } from "../../elements/modes.js";
 import { Stretch } from "./layout.js";
 import type { StokesDarcySummary } from "./result.js";
 import type { Simulation } from "./simulation.js";

@@ -6,7 +6,7 @@ import { Coefficient } from "../../mesh/coefficient.js";
 import { tensorOf } from "../../mesh/permeability.js";
 import type { Layout } from "./layout.js";
 import type { Settings } from "./options.js";
-import { CellPoints } from "./points.js";
+import { CellPoints } from "../../elements/points.js";
 
 export class Rock {
   /** At the points: the inverse of the permeability as xx, xy and yy, and on the interface α / √(τ·Kτ). */

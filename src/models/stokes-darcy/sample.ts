@@ -1,9 +1,9 @@
 import { SiltflowError } from "../../core/errors.js";
 import { quote } from "../../core/text.js";
 import { asMesh, type Mesh } from "../../mesh/mesh.js";
-import { modesOf, triangleBasis } from "./basis.js";
+import { modesOf, triangleBasis } from "../../elements/modes.js";
 import type { StokesDarcyFields, StokesDarcyResult, StreamBedReading } from "./result.js";
-import { cellHolding } from "./sources.js";
+import { cellHolding } from "../../elements/points.js";
 
 export function readingIn(
   mesh: Mesh,

@@ -17,7 +17,7 @@ import { type Edge, Layout } from "./layout.js";
 import { Ledger } from "./ledger.js";
 import type { Settings } from "./options.js";
 import { Past } from "./past.js";
-import { CellPoints } from "./points.js";
+import { CellPoints } from "../../elements/points.js";
 import { Solute } from "./solute.js";
 import { Sources } from "./sources.js";
 

@@ -2,7 +2,7 @@
 import type { F64s } from "../../../bindings/workspace.js";
 import type { Amounts } from "../../volumes/solute/amounts.js";
 import { Pulse, sideConcentration } from "../../volumes/solute/feeds.js";
-import { sumOver } from "./basis.js";
+import { sumOver } from "../../elements/modes.js";
 import { edgesOfSide } from "./conditions.js";
 import { edgeMoments, type Layout, Stretch } from "./layout.js";
 import type { Settings } from "./options.js";

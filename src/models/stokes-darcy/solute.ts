@@ -12,7 +12,7 @@ import { type Layout, Stretch } from "./layout.js";
 import type { Settings } from "./options.js";
 import type { Past } from "./past.js";
 import { requireStable } from "./penalty.js";
-import { CellPoints } from "./points.js";
+import { CellPoints } from "../../elements/points.js";
 import { extremesOf, Range } from "./range.js";
 import { SoluteSides } from "./solute-sides.js";
 import type { Sources } from "./sources.js";

@@ -3,29 +3,16 @@ import type { F64s, Workspace } from "../../../bindings/workspace.js";
 import { SiltflowError } from "../../core/errors.js";
 import { kinds } from "../../core/quantities.js";
 import { Coefficient } from "../../mesh/coefficient.js";
-import { describePoint } from "../../mesh/grid.js";
-import type { Mesh } from "../../mesh/mesh.js";
 import type { Amounts } from "../../volumes/solute/amounts.js";
 import { Pulse, requireSourceForms } from "../../volumes/solute/feeds.js";
 import type { HybridCells } from "./cells.js";
 import type { Settings } from "./options.js";
 import type { Parts } from "./parts.js";
-import { CellPoints, Law, Points } from "./points.js";
+import { cellHolding, CellPoints, Law, Points } from "../../elements/points.js";
 import type { Range } from "./range.js";
 
 /** The step of a difference, as a share of the highest concentration. */
 const NUDGE = 1e-6;
-
-/** The cell that holds a point which the user gave under `key`. */
-export function cellHolding(mesh: Mesh, point: readonly number[], key: string): number {
-  const cell = mesh.cellAt(point);
-  if (cell !== undefined) return cell;
-  const reason =
-    point.length === 2
-      ? `The point ${describePoint(mesh, point)} is outside the mesh.`
-      : "This needs two coordinates, x and y.";
-  throw new SiltflowError("bad-value", reason, { key });
-}
 
 interface Source {
   /** Its place in `sources`. */
