@@ -13,6 +13,9 @@ import { caseValuesOf, presentAucFit } from "../models/auc-fit/present.js";
 import { darcy } from "../models/darcy/darcy.js";
 import { darcySchema } from "../models/darcy/options.js";
 import { presentDarcy } from "../models/darcy/present.js";
+import { estuary } from "../models/estuary/estuary.js";
+import { estuarySchema } from "../models/estuary/options.js";
+import { presentEstuary } from "../models/estuary/present.js";
 import { lamm } from "../models/lamm/lamm.js";
 import { lammSchema } from "../models/lamm/options.js";
 import { presentLamm } from "../models/lamm/present.js";
@@ -68,6 +71,7 @@ export const MODELS = {
   },
   settling: { schema: settlingSchema, run: settling, present: presentSettling },
   suspension: { schema: suspensionSchema, run: suspension, present: presentSuspension, takesMesh: true },
+  estuary: { schema: estuarySchema, run: estuary, present: presentEstuary, takesMesh: true },
   lamm: { schema: lammSchema, run: lamm, present: presentLamm },
   "auc-fit": { schema: aucFitSchema, run: aucFit, present: presentAucFit, caseValues: caseValuesOf },
 } satisfies Record<string, Model>;

@@ -10,6 +10,8 @@ import { consolidation } from "./consolidation.js";
 import { darcyExact } from "./darcy-exact.js";
 import { dfveSedimentation } from "./dfve-sedimentation.js";
 import { dfveStokes } from "./dfve-stokes.js";
+import { estuaryDg } from "./estuary-dg.js";
+import { estuaryExact } from "./estuary-exact.js";
 import { forchheimerBlockCentred } from "./forchheimer-block-centred.js";
 import { forchheimerMultigrid } from "./forchheimer-multigrid.js";
 import { forchheimerPicard } from "./forchheimer-picard.js";
@@ -48,6 +50,8 @@ const SUITES: Record<string, Suite> = {
   consolidation,
   "suspension-exact": suspensionExact,
   "dfve-sedimentation": dfveSedimentation,
+  "estuary-exact": estuaryExact,
+  "estuary-dg": estuaryDg,
   "lamm-characteristic": lammCharacteristic,
   "lamm-inverse": lammInverse,
 };

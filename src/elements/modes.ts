@@ -1,5 +1,5 @@
 // Polynomials that are orthonormal in the mean, on a triangle and on an edge. The first is 1, and lower degrees come first.
-import { simplexRule } from "../../elements/quadrature.js";
+import { simplexRule } from "./quadrature.js";
 
 export const modesOf = (degree: number): number => ((degree + 1) * (degree + 2)) / 2;
 

@@ -1,12 +1,12 @@
 // Users' fields at the cells' quadrature points, where some of them may also depend on the solution.
-import type { F64s, Workspace } from "../../../bindings/workspace.js";
-import { SiltflowError } from "../../core/errors.js";
-import type { AxisName, FieldFunction, ResolvedField } from "../../core/measures.js";
-import { formatCount, formatNumber } from "../../core/text.js";
-import { Coefficient, type Meaning, type Sites } from "../../mesh/coefficient.js";
-import { describePoint } from "../../mesh/grid.js";
-import { named } from "../../mesh/names.js";
-import type { HybridCells } from "./cells.js";
+import type { F64s, Workspace } from "../../bindings/workspace.js";
+import { SiltflowError } from "../core/errors.js";
+import type { AxisName, FieldFunction, ResolvedField } from "../core/measures.js";
+import { formatCount, formatNumber } from "../core/text.js";
+import { Coefficient, type Meaning, type Sites } from "../mesh/coefficient.js";
+import { describePoint } from "../mesh/grid.js";
+import type { Mesh } from "../mesh/mesh.js";
+import { named } from "../mesh/names.js";
 
 /** Values at the same points under the names that formulas know them by, such as `c`. */
 export type State = Record<string, F64s>;
@@ -59,12 +59,21 @@ export class Points implements Sites {
   }
 }
 
+/** A mesh with the same number of `points` in each of its `count` cells, and their coordinates by axis. */
+interface CellsWithPoints {
+  space: Workspace;
+  mesh: Mesh;
+  count: number;
+  points: number;
+  coordinates: readonly F64s[];
+}
+
 /** Every cell's quadrature points. Lists and regions go by the cells. */
 export class CellPoints extends Points {
   override readonly noun = "cell";
 
   constructor(
-    private readonly cells: HybridCells,
+    private readonly cells: CellsWithPoints,
     mask?: F64s,
     state?: State,
   ) {
@@ -123,4 +132,15 @@ export class Law {
     if (this.changes) this.sites.moves++;
     return this.coefficient.at(time);
   }
+}
+
+/** The cell that holds a point which the user gave under `key`. */
+export function cellHolding(mesh: Mesh, point: readonly number[], key: string): number {
+  const cell = mesh.cellAt(point);
+  if (cell !== undefined) return cell;
+  const reason =
+    point.length === 2
+      ? `The point ${describePoint(mesh, point)} is outside the mesh.`
+      : "This needs two coordinates, x and y.";
+  throw new SiltflowError("bad-value", reason, { key });
 }
