@@ -1,6 +1,7 @@
 # A round secondary clarifier fills with sludge: the feed falls out of its well and runs along the floor.
 siltflow: 1
 model: suspension
+title: A round clarifier fills
 axisymmetric: true # x is the radius
 domain:
   # Half a section, from the top of the feed pipe down to the hopper, up the floor and back along the surface.
@@ -21,13 +22,13 @@ domain:
 solids: { density: 1050 kg/m3 }
 liquid:
   density: 998 kg/m3
-  viscosity: 10 Pa s # an eddy viscosity
+  viscosity: 10 Pa s # an eddy viscosity. The run warns, rightly, that it leaves out the inertia of the feed's jet
 velocity: { law: vesilind, terminal: 6 m/h, hindrance: 0.4 m3/kg }
 stress: { law: logarithmic, gelPoint: 6 kg/m3, scale: 4 Pa, offset: 4 kg/m3 }
 boundary:
   feed:
     inflow: 2400 m3/h
-    feed: 3.5 kg/m3
+    concentration: 3.5 kg/m3
   underflow: { inflow: -1000 m3/h }
   overflow: { pressure: 0 Pa }
   surface: { slip: true }

@@ -1,11 +1,12 @@
 # The Boycott effect in 3D: in a tilted tube, clear liquid rises under the upper wall and the solids settle sooner.
 siltflow: 1
 model: suspension
+title: The Boycott effect in a cylinder
 domain:
   disc: 2 cm # the radius
   height: 8 cm
-  cellSize: 7 mm
-  layers: 12
+  cellSize: 6 mm
+  layers: 14
 tilt: 45 deg
 solids: { density: 1750 kg/m3 }
 liquid: { density: 1200 kg/m3, viscosity: 0.5 Pa s }

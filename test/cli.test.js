@@ -33,12 +33,21 @@ test("every example is listed with its model", () => {
   expect(examples.map(({ model }) => model)).toEqual(exampleFiles.map(modelOf));
 });
 
+/** These take up to a minute as they are. The benchmark runs them whole. */
+const SHORTENED = {
+  "gravity-current": ["domain.cells=[3, 10]", "time.tolerance=0.05"],
+  "river-mouth": ["time.end=20 s"],
+  "round-clarifier": ["domain.cellSize=2 m", "time.tolerance=0.1"],
+  "tilted-cylinder": ["domain.cellSize=2 cm", "domain.layers=3", "time.tolerance=0.05"],
+};
+
 test.each(exampleFiles)(
   "the example %s can be copied out and run, and its saved case gives the same result",
   (file) => {
     const [folder, name] = [scratchFolder(), file.replace(".yaml", "")];
     expect(siltflow(folder, "init", name).status).toBe(0);
-    expect(siltflow(folder, "run", file).stdout).toContain(`${name}-results/report.html`);
+    const changes = (SHORTENED[name] ?? []).flatMap((change) => ["--set", change]);
+    expect(siltflow(folder, "run", file, ...changes).stdout).toContain(`${name}-results/report.html`);
     const saved = JSON.parse(readFileSync(join(folder, `${name}-results/result.json`), "utf8"));
     expect(saved).toMatchObject({ siltflow: 1, model: modelOf(file) });
     expect(saved.diagnostics.massBalance).toBeLessThan(1e-9);

@@ -152,7 +152,7 @@ function clarifier(cellSize: number, end: number): Measurement[] {
   const { summary, series, diagnostics } = suspension({
     ...tank(2.3),
     boundary: {
-      feed: { velocity: { y: 0.17 }, feed: 0.08 },
+      feed: { velocity: { y: 0.17 }, concentration: 0.08 },
       underflow: { velocity: { y: -1.5e-6 } },
       overflow: { pressure: 0 },
       baffle: {},

@@ -65,7 +65,7 @@ export function humpErrors(n: number, time: { end: number; step: number }, metho
       diffusion: { formula: "phi^3 * (1 - phi/2)^2" },
       buoyancy: { formula: "phi" },
     },
-    boundary: Object.fromEntries(SIDES.map((side) => [side, { velocity: byAxis(swirl), concentration: 0 }])),
+    boundary: Object.fromEntries(SIDES.map((side) => [side, { velocity: byAxis(swirl), fixed: true }])),
     bodyForce: byAxis(humpForce),
     source: humpSource,
     time,

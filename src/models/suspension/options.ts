@@ -80,11 +80,12 @@ export function suspensionSchema(measures: Measures) {
             .field(kinds.volumeRate)
             .optional()
             .describe("The total rate **into** it, at one speed all over. A formula is of `t`."),
-          feed: concentration.describe("The concentration of what enters there. Clear liquid unless given."),
-          concentration: concentration.describe(
-            "Instead, one that is held there, so that solids also settle and diffuse through the side.",
-          ),
-          screen: z.boolean().optional().describe("Instead, the side lets liquid through and no solids."),
+          concentration: concentration.describe("Of what enters there. Clear liquid unless given."),
+          fixed: z
+            .boolean()
+            .optional()
+            .describe("Hold the side at that concentration, so that solids also settle and diffuse through it."),
+          screen: z.boolean().optional().describe("The side lets liquid through and no solids."),
         }).optional(),
       )
       .default({}),

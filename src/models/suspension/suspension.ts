@@ -26,7 +26,7 @@ import type { Vessel } from "./vessel.js";
 type Steps = Generator<SuspensionStep, SuspensionResult, void>;
 
 function materialOf(settings: SuspensionSettings): Material {
-  const given = [settings.initial, ...Object.values(settings.boundary).map((side) => side?.feed)];
+  const given = [settings.initial, ...Object.values(settings.boundary).map((side) => side?.concentration)];
   return new Material(settings, settings.gravity, given.map(unitOfField).find(Boolean));
 }
 

@@ -69,28 +69,27 @@ export class Openings {
     this.#all = layout.patches.flatMap((patch) => {
       const { name } = patch;
       if (name === undefined) return [];
-      const { feed, concentration, screen } = boundary[name] ?? {};
-      const isHeld = concentration !== undefined;
-      const key = `boundary.${name}.${isHeld ? "concentration" : "feed"}`;
-      if (Number(feed !== undefined) + Number(isHeld) + Number(screen ?? false) > 1)
-        throw new SiltflowError("bad-value", "A side takes only one of feed, concentration and screen.", { key });
-      if (feed !== undefined && patch.type === "wall")
+      const { concentration, fixed, screen } = boundary[name] ?? {};
+      const key = `boundary.${name}.concentration`;
+      if (screen && (fixed || concentration !== undefined))
+        throw new SiltflowError("bad-value", "A screen passes no solids, and has no concentration.", { key });
+      if (patch.type === "wall" && !fixed) {
+        if (concentration === undefined) return [];
         throw new SiltflowError("bad-value", "Nothing enters through a wall.", {
           key,
-          hint: "Give the side an inflow, a flux, a velocity or a pressure.",
+          hint: "Give the side an inflow, a flux, a velocity or a pressure, or hold it with fixed: true.",
         });
-      if (patch.type === "wall" && !isHeld) return [];
+      }
       // The kernels take a side's corners in the order of its cell's.
       const nodes = layout.sidesOf(patch).flatMap(({ side }) => {
         const first = side - (side % corners);
         return [...geometry.mesh.cells.subarray(first, first + corners)].filter((_, at) => first + at !== side);
       });
-      const field = concentration ?? feed;
       const given =
-        field === undefined
+        concentration === undefined
           ? undefined
-          : new GivenSolids(MeshSites.facets(geometry, nodes), fractionField(field, material.densities), key, material);
-      const passes = isHeld ? Passes.All : screen ? Passes.Nothing : Passes.Carried;
+          : new GivenSolids(MeshSites.facets(geometry, nodes), fractionField(concentration, material.densities), key, material);
+      const passes = fixed ? Passes.All : screen ? Passes.Nothing : Passes.Carried;
       return { name, patch, passes, given, tally: { outflow: 0, solidsOutflow: 0, solidsLeft: 0 } };
     });
   }
