@@ -9,8 +9,9 @@ import { viscousSideKeys } from "../../elements/viscous/options.js";
 import { meshDomainSchema } from "../../mesh/mesh-options.js";
 import { concentrationFieldKey } from "../../solids/concentration-field.js";
 import { materialKeys } from "../../solids/options.js";
+import { CHANNEL_SCHEMES, channelMethodKeys } from "./channel/options.js";
 
-export const SCHEMES = ["dfve-upwind", "dfve-centred"] as const;
+export const SCHEMES = ["dfve-upwind", "dfve-centred", ...CHANNEL_SCHEMES] as const;
 
 function mixtureKeys(measures: Measures) {
   return {
@@ -113,6 +114,7 @@ export function suspensionSchema(measures: Measures) {
         .quantity(kinds.diffusivity, "positive")
         .optional()
         .describe("For `dfve-centred`, α in the penalty α / h on the concentration's jumps."),
+      ...channelMethodKeys(),
     }).prefault({}),
     output: section({
       times: measures

@@ -62,6 +62,9 @@ export interface SuspensionDiagnostics {
   cells: number;
   steps: number;
   flowSolves: number;
+  /** In a scheme that keeps its flow's factors: how often they were made, and used. */
+  factorisations?: number;
+  linearIterations?: number;
   /** Of Newton's method, in a scheme that has it. */
   nonlinearIterations?: number;
   /** The solids that are not accounted for, as a share of the most that there have been or have passed. */

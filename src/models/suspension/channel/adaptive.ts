@@ -1,0 +1,148 @@
+// The solids on the leaves of a quadtree that follows their fronts.
+import { type F64s, type KernelRecord, Workspace } from "../../../../bindings/workspace.js";
+import type { SolidsCells } from "./cells.js";
+import type { ChannelLaws } from "./laws.js";
+import { Quadtree, type TreePlan } from "./quadtree.js";
+
+/** A wave crosses less than a cell in a step, and the finest level reaches four cells beyond a front. */
+const STEPS_PER_TREE = 4;
+/** A turn of gravity by more than this since the last tree, in radians, may start fronts at walls that have coarse cells. */
+const SUDDEN_TURN = 0.05;
+
+export interface AdaptivePlan extends TreePlan {
+  /** The least detail that the finest level keeps, as a volume fraction. */
+  threshold: number;
+}
+
+/** What the steps need besides the tree, for up to `room` broods. */
+interface Stepping {
+  scope: Workspace;
+  room: number;
+  faces: KernelRecord<"LeafFaces">[];
+  leaves: KernelRecord<"Leaves">;
+}
+
+function mark(
+  space: Workspace,
+  tree: Quadtree,
+  laws: KernelRecord<"ChannelLaws">,
+  plan: AdaptivePlan,
+  down: readonly number[],
+  duration: number,
+): void {
+  const { threshold, spacing } = plan;
+  // The flux that would pile up a detail against a wall before the next tree.
+  const [acrossX, acrossY] = spacing.map(
+    (own, axis) => (threshold * own) / (STEPS_PER_TREE * duration * Math.abs(down[axis])),
+  );
+  space.kernels.projectQuadtree(tree.record);
+  space.kernels.markQuadtree(tree.record, laws, threshold, acrossX, acrossY);
+}
+
+/** The tree of the start. The full one that it is cut from lives in memory of its own, since Wasm memory never shrinks. */
+export function firstTree(
+  laws: ChannelLaws,
+  plan: AdaptivePlan,
+  start: Float64Array,
+  down: readonly number[],
+  duration: number,
+): Quadtree {
+  const space = new Workspace();
+  const full = Quadtree.full(space, plan, start);
+  mark(space, full, laws.load(space), plan, down, duration);
+  return full.regrown(space);
+}
+
+export class AdaptiveCells implements SolidsCells {
+  #tree: Quadtree;
+  #spare: Quadtree;
+  #stepping: Stepping;
+  #steps = 0;
+  #down: readonly number[] | undefined;
+
+  /** With no `stream` the mixture is at rest. */
+  constructor(
+    private readonly space: Workspace,
+    private readonly plan: AdaptivePlan,
+    private readonly laws: KernelRecord<"ChannelLaws">,
+    private readonly stream: F64s | undefined,
+    start: Quadtree,
+  ) {
+    this.#tree = start.copyTo(space);
+    this.#spare = new Quadtree(space, plan, start.room);
+    this.#stepping = this.#listFaces();
+  }
+
+  get count(): number {
+    return this.#tree.leaves;
+  }
+
+  adapt(down: readonly number[], duration: number): void {
+    const before = (this.#down ??= down);
+    const hasTurned = Math.hypot(down[0] - before[0], down[1] - before[1]) > SUDDEN_TURN;
+    if (this.#steps++ < STEPS_PER_TREE && !hasTurned) return;
+    // A tree deepens by one level at a time.
+    for (let round = hasTurned ? this.plan.depth : 1; round > 0; round--) {
+      mark(this.space, this.#tree, this.laws, this.plan, down, duration);
+      [this.#tree, this.#spare] = [this.#tree.regrown(this.space, this.#spare), this.#tree];
+    }
+    this.#stepping = this.#listFaces(this.#stepping);
+    [this.#steps, this.#down] = [1, down];
+  }
+
+  step(sweeps: F64s): void {
+    this.space.kernels.stepLeaves(this.#tree.record, this.#stepping.leaves, this.laws, sweeps);
+  }
+
+  tally(reference: number, totals: F64s): void {
+    this.space.kernels.tallyLeaves(this.#tree.record, reference, totals);
+  }
+
+  finest(scope: Workspace): F64s {
+    return this.#tree.expand(scope);
+  }
+
+  /** The finest grid is made in memory of its own, which is dropped. */
+  fields(): { concentration: Float64Array; level: Float64Array } {
+    const space = new Workspace();
+    const tree = this.#tree.copyTo(space);
+    const finest = tree.expand(space);
+    const concentration = finest.read();
+    space.kernels.quadtreeLevels(tree.record, finest);
+    return { concentration, level: finest.read() };
+  }
+
+  #listFaces(old?: Stepping): Stepping {
+    const { broods, room, record } = this.#tree;
+    const fits = old && old.room >= broods && old.room <= 4 * broods;
+    if (!fits) old?.scope.free();
+    const stepping = fits ? old : this.#roomToStep(room);
+    stepping.faces.forEach((faces, axis) => this.space.kernels.listLeafFaces(record, axis, faces));
+    return stepping;
+  }
+
+  #roomToStep(room: number): Stepping {
+    const scope = this.space.scope();
+    // A brood lists at most three faces in each of its two lines.
+    const most = 6 * room + 2;
+    const faces = [0, 1].map(() =>
+      scope.record("LeafFaces", {
+        count: 0,
+        before: scope.i32(most, "unset"),
+        after: scope.i32(most, "unset"),
+        length: scope.f64(most, "unset"),
+      }),
+    );
+    const [batch, primitive, gain] = [0, 1, 2].map(() => scope.f64(4 * room));
+    const leaves = scope.record("Leaves", {
+      acrossX: faces[0],
+      acrossY: faces[1],
+      batch,
+      primitive,
+      gain,
+      isMoving: this.stream ? 1 : 0,
+      stream: this.stream ?? scope.f64(0),
+    });
+    return { scope, room, faces, leaves };
+  }
+}
