@@ -8,6 +8,17 @@ export const WALL = -2;
 /** The width of a patch. Its prediction lies after its cells. */
 export const PATCH = 6;
 
+/** The width of a brood's cells, in both lanes. */
+@inline
+export function spanOf(tree: Quadtree, brood: i32): v128 {
+  return f64x2.convert_low_i32x4_s(i32x4.splat(tree.span[brood]));
+}
+
+@inline
+export function hasLeaves(tree: Quadtree, brood: i32): bool {
+  return i32x4.bitmask(v128.load(changetype<usize>(tree.child.from(4 * brood)))) != 0;
+}
+
 /** The cell of the same level that is up to two columns and rows away, or ABSENT or WALL. */
 @inline
 export function neighbour(tree: Quadtree, cell: i32, across: i32, up: i32): i32 {

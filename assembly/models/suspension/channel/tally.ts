@@ -3,7 +3,7 @@
 import { F64s } from "../../../core/arrays";
 import { add, addProduct, both, maxLane, mul, sub, sumLanes } from "../../../core/lanes";
 import { Quadtree } from "./quadtree";
-import { ABSENT } from "./stencil";
+import { ABSENT, hasLeaves, spanOf } from "./stencil";
 import { ChannelGrid } from "./uniform";
 
 /** Sums are taken in runs of this many broods, so that their rounding stays below the scheme's own. */
@@ -82,7 +82,8 @@ export function tallyLeaves(tree: Quadtree, reference: f64, totals: F64s): void 
     let least = both(Infinity),
       greatest = both(-Infinity);
     for (let brood = first; brood < end; brood++) {
-      const span = both(f64(tree.span[brood]));
+      if (!hasLeaves(tree, brood)) continue;
+      const span = spanOf(tree, brood);
       const x = addProduct(both(f64(tree.column[brood])), span, f64x2(0.5, 1.5));
       let y = addProduct(both(f64(tree.row[brood])), span, both(0.5));
       for (let cell = 4 * brood; cell < 4 * brood + 4; cell += 2, y = add(y, span)) {

@@ -18,7 +18,6 @@ export interface AdaptivePlan extends TreePlan {
 interface Stepping {
   scope: Workspace;
   room: number;
-  faces: KernelRecord<"LeafFaces">[];
   leaves: KernelRecord<"Leaves">;
 }
 
@@ -70,7 +69,7 @@ export class AdaptiveCells implements SolidsCells {
   ) {
     this.#tree = start.copyTo(space);
     this.#spare = new Quadtree(space, plan, start.room);
-    this.#stepping = this.#listFaces();
+    this.#stepping = this.#listSeams();
   }
 
   get count(): number {
@@ -86,7 +85,7 @@ export class AdaptiveCells implements SolidsCells {
       mark(this.space, this.#tree, this.laws, this.plan, down, duration);
       [this.#tree, this.#spare] = [this.#tree.regrown(this.space, this.#spare), this.#tree];
     }
-    this.#stepping = this.#listFaces(this.#stepping);
+    this.#stepping = this.#listSeams(this.#stepping);
     [this.#steps, this.#down] = [1, down];
   }
 
@@ -112,37 +111,27 @@ export class AdaptiveCells implements SolidsCells {
     return { concentration, level: finest.read() };
   }
 
-  #listFaces(old?: Stepping): Stepping {
+  #listSeams(old?: Stepping): Stepping {
     const { broods, room, record } = this.#tree;
     const fits = old && old.room >= broods && old.room <= 4 * broods;
     if (!fits) old?.scope.free();
     const stepping = fits ? old : this.#roomToStep(room);
-    stepping.faces.forEach((faces, axis) => this.space.kernels.listLeafFaces(record, axis, faces));
+    this.space.kernels.listSeams(record, stepping.leaves);
     return stepping;
   }
 
   #roomToStep(room: number): Stepping {
     const scope = this.space.scope();
-    // A brood lists at most three faces in each of its two lines.
-    const most = 6 * room + 2;
-    const faces = [0, 1].map(() =>
-      scope.record("LeafFaces", {
-        count: 0,
-        before: scope.i32(most, "unset"),
-        after: scope.i32(most, "unset"),
-        length: scope.f64(most, "unset"),
-      }),
-    );
     const [batch, primitive, gain] = [0, 1, 2].map(() => scope.f64(4 * room));
     const leaves = scope.record("Leaves", {
-      acrossX: faces[0],
-      acrossY: faces[1],
+      seamEnds: scope.i32(4),
+      seams: scope.i32(8 * room, "unset"),
       batch,
       primitive,
       gain,
       isMoving: this.stream ? 1 : 0,
       stream: this.stream ?? scope.f64(0),
     });
-    return { scope, room, faces, leaves };
+    return { scope, room, leaves };
   }
 }

@@ -27,7 +27,7 @@ export class SaddleSolver {
     private readonly matrix: LoadedMatrix,
     private readonly checkIn: () => void,
   ) {
-    this.#factored = new FactoredMatrix(space, matrix, (globalThis as any).ORD);
+    this.#factored = new FactoredMatrix(space, matrix);
     this.#work = [0, 1, 2, 3].map(() => space.f64(matrix.size));
     const { operations, nonzeros } = this.#factored.analysis;
     this.#price = LEAST_PRICE + operations / nonzeros / OPERATIONS_PER_SUBSTITUTION;
@@ -45,17 +45,7 @@ export class SaddleSolver {
           : { solves: served.solves + 1, cost: served.cost + cost };
       return;
     }
-    const t0 = performance.now();
     this.#factored.factor(["ldlt"], this.checkIn);
-    if ((globalThis as any).DBG)
-      console.log(
-        performance.now() - t0,
-        this.#factored.analysis.nonzeros,
-        this.#factored.analysis.operations,
-        this.#factored.pivots,
-        this.#price,
-        this.iterations,
-      );
     this.factorisations++;
     this.#served = { solves: 1, cost: this.#price };
     if (this.#iterate(load, x.fill(0), allowed)) return;
