@@ -10,6 +10,7 @@ import { ABSENT, hasLeaves, neighbour, spanOf } from "./stencil";
 /** A seam's length over the distance between its leaves' centres. */
 const SEAM_CONDUCTANCE = 2.0 / 3;
 
+
 @unmanaged
 export class Leaves {
   /** For each of the four sides of a brood, at −x, +x, −y and +y: where its seams end in the list. */
@@ -44,16 +45,24 @@ export function listSeams(tree: Quadtree, leaves: Leaves): void {
 /** A line is the two cells of a brood that come first along an axis, or the two that come second. */
 @inline
 function lineOf(values: F64s, brood: i32, axis: i32, line: i32): v128 {
-  return axis == 0 ? values.gather(4 * brood + line, 4 * brood + line + 2) : values.pair(4 * brood + 2 * line);
+  return axis == 0
+    ? values.gather(4 * brood + line, 4 * brood + line + 2)
+    : values.pair(4 * brood + 2 * line);
 }
+
 
 @inline
 function leavesIn(tree: Quadtree, brood: i32, axis: i32, line: i32): v128 {
   const isLeaf = i32x4.eq(v128.load(changetype<usize>(tree.child.from(4 * brood))), i32x4.splat(ABSENT));
   if (axis == 0)
-    return line == 0 ? v128.shuffle<i32>(isLeaf, isLeaf, 0, 0, 2, 2) : v128.shuffle<i32>(isLeaf, isLeaf, 1, 1, 3, 3);
-  return line == 0 ? v128.shuffle<i32>(isLeaf, isLeaf, 0, 0, 1, 1) : v128.shuffle<i32>(isLeaf, isLeaf, 2, 2, 3, 3);
+    return line == 0
+      ? v128.shuffle<i32>(isLeaf, isLeaf, 0, 0, 2, 2)
+      : v128.shuffle<i32>(isLeaf, isLeaf, 1, 1, 3, 3);
+  return line == 0
+    ? v128.shuffle<i32>(isLeaf, isLeaf, 0, 0, 1, 1)
+    : v128.shuffle<i32>(isLeaf, isLeaf, 2, 2, 3, 3);
 }
+
 
 @inline
 function addToLines(gain: F64s, brood: i32, axis: i32, first: v128, second: v128): void {
@@ -66,7 +75,8 @@ function addToLines(gain: F64s, brood: i32, axis: i32, first: v128, second: v128
 function flowsThrough(tree: Quadtree, stream: F64s, brood: i32, axis: i32, lines: i32): v128 {
   const across = tree.span[brood];
   const up = across * (tree.columns + 1);
-  const corner = tree.row[brood] * (tree.columns + 1) + tree.column[brood] + lines * (axis == 0 ? across : up);
+  const corner =
+    tree.row[brood] * (tree.columns + 1) + tree.column[brood] + lines * (axis == 0 ? across : up);
   const along = axis == 0 ? up : across;
   const rise = sub(stream.gather(corner + along, corner + 2 * along), stream.gather(corner, corner + along));
   return axis == 0 ? rise : f64x2.neg(rise);
@@ -95,7 +105,15 @@ function fluxThrough(
 
 /** The faces across an axis within a brood, and between it and the next of its level. */
 @inline
-function crossBrood(tree: Quadtree, leaves: Leaves, laws: ChannelLaws, sweep: Sweep, brood: i32, axis: i32, span: v128): void {
+function crossBrood(
+  tree: Quadtree,
+  leaves: Leaves,
+  laws: ChannelLaws,
+  sweep: Sweep,
+  brood: i32,
+  axis: i32,
+  span: v128,
+): void {
   const ahead = tree.around[9 * brood + 5 + 2 * axis];
   const next = max(0, ahead);
   const settling = mul(both(sweep.settling), span);
@@ -103,10 +121,36 @@ function crossBrood(tree: Quadtree, leaves: Leaves, laws: ChannelLaws, sweep: Sw
   const middleBatch = lineOf(leaves.batch, brood, axis, 1);
   const first = lineOf(tree.solids, brood, axis, 0);
   const firstBatch = lineOf(leaves.batch, brood, axis, 0);
-  let inner = fluxThrough(tree, leaves, laws, sweep, brood, axis, 1, first, middle, firstBatch, middleBatch, settling);
+  let inner = fluxThrough(
+    tree,
+    leaves,
+    laws,
+    sweep,
+    brood,
+    axis,
+    1,
+    first,
+    middle,
+    firstBatch,
+    middleBatch,
+    settling,
+  );
   const last = lineOf(tree.solids, next, axis, 0);
   const lastBatch = lineOf(leaves.batch, next, axis, 0);
-  let outer = fluxThrough(tree, leaves, laws, sweep, brood, axis, 2, middle, last, middleBatch, lastBatch, settling);
+  let outer = fluxThrough(
+    tree,
+    leaves,
+    laws,
+    sweep,
+    brood,
+    axis,
+    2,
+    middle,
+    last,
+    middleBatch,
+    lastBatch,
+    settling,
+  );
   if (laws.isDiffusive) {
     const spreading = both(sweep.spreading);
     const primitive = lineOf(leaves.primitive, brood, axis, 1);
@@ -115,14 +159,24 @@ function crossBrood(tree: Quadtree, leaves: Leaves, laws: ChannelLaws, sweep: Sw
   }
   const isLeaf = leavesIn(tree, brood, axis, 1);
   inner = v128.and(inner, v128.and(isLeaf, leavesIn(tree, brood, axis, 0)));
-  outer = v128.and(v128.andnot(outer, i32x4.splat(ahead >> 31)), v128.and(isLeaf, leavesIn(tree, next, axis, 0)));
+  outer = v128.and(
+    v128.andnot(outer, i32x4.splat(ahead >> 31)),
+    v128.and(isLeaf, leavesIn(tree, next, axis, 0)),
+  );
   addToLines(leaves.gain, brood, axis, f64x2.neg(inner), sub(inner, outer));
   addToLines(leaves.gain, next, axis, outer, both(0));
 }
 
 /** The grading makes both of a brood's cells on a seam leaves. `line` is theirs. */
 @inline
-function crossSeams(tree: Quadtree, leaves: Leaves, laws: ChannelLaws, sweep: Sweep, axis: i32, line: i32): void {
+function crossSeams(
+  tree: Quadtree,
+  leaves: Leaves,
+  laws: ChannelLaws,
+  sweep: Sweep,
+  axis: i32,
+  line: i32,
+): void {
   const side = 2 * axis + line;
   for (let seam = side == 0 ? 0 : leaves.seamEnds[side - 1]; seam < leaves.seamEnds[side]; seam += 2) {
     const brood = leaves.seams[seam];
@@ -134,8 +188,36 @@ function crossSeams(tree: Quadtree, leaves: Leaves, laws: ChannelLaws, sweep: Sw
     const settling = both(sweep.settling * tree.span[brood]);
     let gained =
       line == 0
-        ? fluxThrough(tree, leaves, laws, sweep, brood, axis, 0, coarse, fine, coarseBatch, fineBatch, settling)
-        : f64x2.neg(fluxThrough(tree, leaves, laws, sweep, brood, axis, 2, fine, coarse, fineBatch, coarseBatch, settling));
+        ? fluxThrough(
+            tree,
+            leaves,
+            laws,
+            sweep,
+            brood,
+            axis,
+            0,
+            coarse,
+            fine,
+            coarseBatch,
+            fineBatch,
+            settling,
+          )
+        : f64x2.neg(
+            fluxThrough(
+              tree,
+              leaves,
+              laws,
+              sweep,
+              brood,
+              axis,
+              2,
+              fine,
+              coarse,
+              fineBatch,
+              coarseBatch,
+              settling,
+            ),
+          );
     if (laws.isDiffusive) {
       const fall = sub(both(leaves.primitive[leaf]), lineOf(leaves.primitive, brood, axis, line));
       gained = addProduct(gained, both(SEAM_CONDUCTANCE * sweep.spreading), fall);

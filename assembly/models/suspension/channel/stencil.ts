@@ -14,6 +14,7 @@ export function spanOf(tree: Quadtree, brood: i32): v128 {
   return f64x2.convert_low_i32x4_s(i32x4.splat(tree.span[brood]));
 }
 
+
 @inline
 export function hasLeaves(tree: Quadtree, brood: i32): bool {
   return i32x4.bitmask(v128.load(changetype<usize>(tree.child.from(4 * brood)))) != 0;

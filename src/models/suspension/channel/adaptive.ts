@@ -76,14 +76,14 @@ export class AdaptiveCells implements SolidsCells {
     return this.#tree.leaves;
   }
 
-  adapt(down: readonly number[], duration: number): void {
+  adapt(down: readonly number[], duration: number, greatest: number): void {
     const before = (this.#down ??= down);
     const hasTurned = Math.hypot(down[0] - before[0], down[1] - before[1]) > SUDDEN_TURN;
     if (this.#steps++ < STEPS_PER_TREE && !hasTurned) return;
     // A tree deepens by one level at a time.
     for (let round = hasTurned ? this.plan.depth : 1; round > 0; round--) {
       mark(this.space, this.#tree, this.laws, this.plan, down, duration);
-      [this.#tree, this.#spare] = [this.#tree.regrown(this.space, this.#spare), this.#tree];
+      [this.#tree, this.#spare] = [this.#tree.regrown(this.space, this.#spare, greatest), this.#tree];
     }
     this.#stepping = this.#listSeams(this.#stepping);
     [this.#steps, this.#down] = [1, down];

@@ -15,8 +15,11 @@ export interface SolidsCells {
   readonly count: number;
   /** `sweeps` holds the kernels' `Sweep` for each axis. */
   step(sweeps: F64s): void;
-  /** Fits the cells to the solids, before a step of `duration` under gravity along `down`. */
-  adapt?(down: readonly number[], duration: number): void;
+  /**
+   * Fits the cells to the solids, before a step of `duration` under gravity along `down`. No new cell passes `greatest`,
+   * the concentration for which that step is stable.
+   */
+  adapt?(down: readonly number[], duration: number, greatest: number): void;
   /** Writes the kernels' totals: see assembly/models/suspension/channel/tally.ts. */
   tally(reference: number, totals: F64s): void;
   /** The concentrations on the finest grid, which may last only as long as `scope`. */

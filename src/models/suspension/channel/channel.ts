@@ -164,7 +164,7 @@ export class Channel implements Vessel {
 
   #carrySolids(step: number, down: readonly number[]): void {
     const [cells, { spacing }] = [this.#cells, this.#box];
-    cells.adapt?.(down, step);
+    cells.adapt?.(down, step, this.#reading.range[1]);
     for (const axes of this.settings.method.split ? [[1], [0]] : [[0, 1]]) {
       const sweepAlong = (width: number, axis: number): number[] =>
         axes.includes(axis)

@@ -11,16 +11,19 @@ import { SaddleSolver } from "./saddle-solver.js";
 const ENTRIES_PER_CELL = 27;
 /** A solve's error is this share of the change that is allowed between solves, and at least the second. */
 const [SOLVE_SHARE, FINEST_SOLVE] = [0.05, 1e-5];
+/** A flow below this share of the settling velocity is none. */
+const AT_REST = 1e-6;
 /**
- * A wave on an interface between walls W apart decays at no more than about this, times W and the jump in weight, over
- * the sum of the two viscosities. A flow that is held for twice the time of that decay overturns the wave, and makes it grow.
+ * A wave on an interface between walls W apart decays at a rate of up to 0.077 W times the jump in weight over the sum of
+ * the two viscosities. A flow that is held for twice the time of that decay overturns the wave, and makes it grow. With this
+ * in place of 0.077, it is held for three quarters of that.
  */
-const LEVELLING = 0.1;
+const LEVELLING = 0.05;
 
 export interface FlowPlan extends Box {
   /** The clear liquid's, in Pa s. */
   viscosity: number;
-  /** The greatest settling velocity, in m/s, against which slower flows are measured. */
+  /** The greatest settling velocity, in m/s, against which the changes of slower flows are measured. */
   fall: number;
   stabilisation: number;
   balanced: boolean;
@@ -108,8 +111,8 @@ export class ChannelFlow {
     const onward = last.interval > 0 ? Math.min(2, interval / last.interval) : 0;
     kernels.combine(3 * cells, 1, solution, onward, change, this.#guess);
     // The dissipation of a shear across the vessel, at the speed that is the allowed error.
-    const error =
-      (Math.max(FINEST_SOLVE, SOLVE_SHARE * tolerance) * Math.max(this.peakSpeed, fall)) / this.#speedUnit;
+    const speed = Math.max(this.peakSpeed, AT_REST * fall) / this.#speedUnit;
+    const error = Math.max(FINEST_SOLVE, SOLVE_SHARE * tolerance) * speed;
     this.#solver ??= new SaddleSolver(this.space, this.#matrix, this.checkIn);
     this.#solver.solve(this.#load, this.#guess, cells * ((error * this.#side) / width) ** 2);
     kernels.combine(3 * cells, 1, this.#guess, -1, solution, change);

@@ -72,14 +72,17 @@ export class Quadtree {
     return 3 * this.broods + this.rootBroods;
   }
 
-  /** The graded tree that this one's marks ask for. It is built in `spare` if that has the room, with not too much over. */
-  regrown(space: Workspace, spare?: Quadtree): Quadtree {
+  /**
+   * The graded tree that this one's marks ask for, whose new cells do not pass `greatest`. It is built in `spare` if that
+   * has the room, with not too much over.
+   */
+  regrown(space: Workspace, spare?: Quadtree, greatest = this.plan.limit): Quadtree {
     const broods = space.kernels.gradeQuadtree(this.record);
     const fits = spare && spare.room >= broods && spare.room <= 4 * broods;
     if (!fits) spare?.free();
     const next = fits ? spare : new Quadtree(space, this.plan, spare ? Math.ceil(1.5 * broods) : broods);
     // The new tree's marks are free until it is marked.
-    space.kernels.regrowQuadtree(this.record, next.record, next.#arrays.marks, this.plan.limit);
+    space.kernels.regrowQuadtree(this.record, next.record, next.#arrays.marks, greatest);
     next.broods = broods;
     return next;
   }

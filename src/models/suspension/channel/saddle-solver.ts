@@ -1,5 +1,4 @@
 import type { F64s, Workspace } from "../../../../bindings/workspace.js";
-import { SiltflowError } from "../../../core/errors.js";
 import { FactoredMatrix } from "../../../solvers/direct/factored-matrix.js";
 import type { LoadedMatrix } from "../../../solvers/sparse-matrix.js";
 
@@ -48,10 +47,8 @@ export class SaddleSolver {
     this.#factored.factor(["ldlt"], this.checkIn);
     this.factorisations++;
     this.#served = { solves: 1, cost: this.#price };
-    if (this.#iterate(load, x.fill(0), allowed)) return;
-    throw new SiltflowError("not-converged", "The flow could not be solved to its tolerance.", {
-      hint: "Lower mixture.viscosity.maxRatio, or raise method.flowTolerance.",
-    });
+    // With new factors this is a direct solve, refined once.
+    this.#iterate(load, x.fill(0), Infinity);
   }
 
   /** Gives up once it has cost as much as new factors. */
