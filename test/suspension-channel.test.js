@@ -132,10 +132,18 @@ describe("transport", () => {
     });
     const { fields, series } = suspension({ ...options, liquid: { ...liquid, viscosity: 5 } });
     const profile = fields.concentration.filter((_, at) => at % 8 === 0);
-    const top = (profile.findIndex((own) => own < initial) * HEIGHT) / rows;
-    expect(Math.abs(top - column.series.interfaceHeight.at(-1))).toBeLessThan((1.5 * HEIGHT) / rows);
-    expect(profile[0] / column.profiles.at(-1).concentration[0]).toBeCloseTo(1, 1);
-    expect(profile[0]).toBeLessThan(0.4);
+    const { edges, concentration } = column.profiles.at(-1);
+    const solidsBelow = (row) =>
+      concentration.reduce(
+        (sum, own, at) =>
+          sum +
+          own * Math.max(0, Math.min(row, (edges[at + 1] * rows) / HEIGHT) - (edges[at] * rows) / HEIGHT),
+        0,
+      );
+    const expected = profile.map((_, row) => solidsBelow(row + 1) - solidsBelow(row));
+    // The scheme is of first order, and the bed is a third of the box.
+    expect(meanGap(profile, expected)).toBeLessThan((4 * initial) / rows);
+    expect(Math.abs(profile[0] / expected[0] - 1)).toBeLessThan(0.02);
     expect(Math.max(...series.peakSpeed)).toBeLessThan(1e-7 * FALL);
   });
 
@@ -191,7 +199,12 @@ describe("the tree", () => {
   test.each(["t < 4 ? 0 : 1.5", "0.4 * t"])("it follows gravity that turns as %s", (formula) => {
     const run = (scheme) =>
       suspension(
-        cell(scheme, { cells: [64, 64], tilt: { formula }, time: { end: 6 }, method: { flow: false } }),
+        cell(scheme, {
+          cells: [64, 64],
+          tilt: { formula },
+          time: { end: 6 },
+          method: { flow: false, ...(scheme === "multiresolution" && { threshold: 8e-4 }) },
+        }),
       );
     const [uniform, tree] = SCHEMES.map(run);
     expect(uniform.summary.centroid.x).toBeGreaterThan(0.55 * WIDTH);

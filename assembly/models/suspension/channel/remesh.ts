@@ -15,12 +15,11 @@ function facing(place: i32): i32 {
   return i32(u64(0x8c4af5231) >> (4 * place)) & ALL;
 }
 
-/** Makes a tree of roots alone, each `span` finest cells wide. */
+/** Lays out a tree's roots, each `span` finest cells wide. */
 export function plantQuadtree(tree: Quadtree, span: i32): void {
   const across = tree.columns / (2 * span);
   const up = tree.rows / (2 * span);
-  tree.broods = tree.rootBroods;
-  for (let brood = 0; brood < tree.broods; brood++) {
+  for (let brood = 0; brood < tree.rootBroods; brood++) {
     tree.span[brood] = span;
     tree.column[brood] = 2 * span * (brood % across);
     tree.row[brood] = 2 * span * (brood / across);
@@ -126,9 +125,9 @@ function childAt(tree: Quadtree, cell: i32, across: i32, up: i32): i32 {
   return other < 0 ? other : tree.child[other];
 }
 
-
+/** Returns how many of the brood's four sides have a coarser leaf beyond them. */
 @inline
-function findBroodsAround(tree: Quadtree, brood: i32): void {
+function findBroodsAround(tree: Quadtree, brood: i32): i32 {
   const around = tree.around.from(9 * brood);
   const parent = tree.parent[brood];
   for (let up = -1; up <= 1; up++) {
@@ -136,18 +135,22 @@ function findBroodsAround(tree: Quadtree, brood: i32): void {
     around[3 * up + 4] = childAt(tree, parent, 0, up);
     around[3 * up + 5] = childAt(tree, parent, 1, up);
   }
+  return (
+    i32(around[1] == ABSENT) + i32(around[3] == ABSENT) + i32(around[5] == ABSENT) + i32(around[7] == ABSENT)
+  );
 }
 
 /**
- * Builds in `next`, whose roots are planted, the tree that the marks of `tree` ask for. New cells are predicted, within
- * 0 and `limit`. `origin` is room for each brood's place in the old tree.
+ * Builds in `next`, which has its roots and the right number of broods, the tree that the marks of `tree` ask for. New cells are predicted, within
+ * 0 and `limit`. `origin` is room for each brood's place in the old tree. Returns the number of its seams.
  */
-export function regrowQuadtree(tree: Quadtree, next: Quadtree, origin: I32s, limit: f64): void {
+export function regrowQuadtree(tree: Quadtree, next: Quadtree, origin: I32s, limit: f64): i32 {
+  let seams = 0;
   let count = tree.rootBroods;
   for (let brood = 0; brood < count; brood++) origin[brood] = brood;
   memory.copy(changetype<usize>(next.solids), changetype<usize>(tree.solids), 32 * count);
   for (let brood = 0; brood < count; brood++) {
-    if (brood >= tree.rootBroods) findBroodsAround(next, brood);
+    if (brood >= tree.rootBroods) seams += findBroodsAround(next, brood);
     v128.store(changetype<usize>(next.child.from(4 * brood)), i32x4.splat(ABSENT));
     const old = origin[brood];
     const span = next.span[brood];
@@ -172,5 +175,5 @@ export function regrowQuadtree(tree: Quadtree, next: Quadtree, origin: I32s, lim
       keepBounds(next.solids[4 * brood + member], limit, children);
     }
   }
-  next.broods = count;
+  return seams;
 }

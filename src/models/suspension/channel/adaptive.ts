@@ -12,13 +12,8 @@ const SUDDEN_TURN = 0.05;
 export interface AdaptivePlan extends TreePlan {
   /** The least detail that the finest level keeps, as a volume fraction. */
   threshold: number;
-}
-
-/** What the steps need besides the tree, for up to `room` broods. */
-interface Stepping {
-  scope: Workspace;
-  room: number;
-  leaves: KernelRecord<"Leaves">;
+  /** Whether the solids diffuse or compress. */
+  spreads: boolean;
 }
 
 function mark(
@@ -49,13 +44,14 @@ export function firstTree(
   const space = new Workspace();
   const full = Quadtree.full(space, plan, start);
   mark(space, full, laws.load(space), plan, down, duration);
-  return full.regrown(space);
+  return full.regrow();
 }
 
 export class AdaptiveCells implements SolidsCells {
   #tree: Quadtree;
-  #spare: Quadtree;
-  #stepping: Stepping;
+  /** What the steps need besides the tree. It gives its memory to the next tree while that is built. */
+  readonly #scope: Workspace;
+  #leaves: KernelRecord<"Leaves">;
   #steps = 0;
   #down: readonly number[] | undefined;
 
@@ -67,9 +63,9 @@ export class AdaptiveCells implements SolidsCells {
     private readonly stream: F64s | undefined,
     start: Quadtree,
   ) {
+    this.#scope = space.scope();
     this.#tree = start.copyTo(space);
-    this.#spare = new Quadtree(space, plan, start.room);
-    this.#stepping = this.#listSeams();
+    this.#leaves = this.#prepareSteps();
   }
 
   get count(): number {
@@ -80,17 +76,18 @@ export class AdaptiveCells implements SolidsCells {
     const before = (this.#down ??= down);
     const hasTurned = Math.hypot(down[0] - before[0], down[1] - before[1]) > SUDDEN_TURN;
     if (this.#steps++ < STEPS_PER_TREE && !hasTurned) return;
+    this.#scope.free();
     // A tree deepens by one level at a time.
     for (let round = hasTurned ? this.plan.depth : 1; round > 0; round--) {
       mark(this.space, this.#tree, this.laws, this.plan, down, duration);
-      [this.#tree, this.#spare] = [this.#tree.regrown(this.space, this.#spare, greatest), this.#tree];
+      this.#tree = this.#tree.regrow(greatest);
     }
-    this.#stepping = this.#listSeams(this.#stepping);
+    this.#leaves = this.#prepareSteps();
     [this.#steps, this.#down] = [1, down];
   }
 
   step(sweeps: F64s): void {
-    this.space.kernels.stepLeaves(this.#tree.record, this.#stepping.leaves, this.laws, sweeps);
+    this.space.kernels.stepLeaves(this.#tree.record, this.#leaves, this.laws, sweeps);
   }
 
   tally(reference: number, totals: F64s): void {
@@ -111,27 +108,18 @@ export class AdaptiveCells implements SolidsCells {
     return { concentration, level: finest.read() };
   }
 
-  #listSeams(old?: Stepping): Stepping {
-    const { broods, room, record } = this.#tree;
-    const fits = old && old.room >= broods && old.room <= 4 * broods;
-    if (!fits) old?.scope.free();
-    const stepping = fits ? old : this.#roomToStep(room);
-    this.space.kernels.listSeams(record, stepping.leaves);
-    return stepping;
-  }
-
-  #roomToStep(room: number): Stepping {
-    const scope = this.space.scope();
-    const [batch, primitive, gain] = [0, 1, 2].map(() => scope.f64(4 * room));
+  #prepareSteps(): KernelRecord<"Leaves"> {
+    const [scope, { broods, seams, record }] = [this.#scope, this.#tree];
     const leaves = scope.record("Leaves", {
       seamEnds: scope.i32(4),
-      seams: scope.i32(8 * room, "unset"),
-      batch,
-      primitive,
-      gain,
+      seams: scope.i32(2 * seams, "unset"),
+      batch: scope.f64(4 * broods, "unset"),
+      primitive: scope.f64(this.plan.spreads ? 4 * broods : 0, "unset"),
+      gain: scope.f64(4 * broods),
       isMoving: this.stream ? 1 : 0,
       stream: this.stream ?? scope.f64(0),
     });
-    return { scope, room, leaves };
+    scope.kernels.listSeams(record, leaves);
+    return leaves;
   }
 }

@@ -24,8 +24,11 @@ import { UniformCells } from "./uniform.js";
 
 /** The share of the longest monotone step that is taken. */
 const COURANT = 0.9;
-/** The threshold, as a share of the start's greatest concentration over the cells along the box. Flow magnifies errors. */
-const [THRESHOLD_AT_REST, THRESHOLD_WITH_FLOW] = [0.5, 0.02];
+/**
+ * The threshold, as a share of the start's greatest concentration over the cells along the box. Fronts that only settle
+ * sharpen themselves. A flow magnifies errors, and a compressed bed is smooth but feels its leaves' size.
+ */
+const [LOOSE_THRESHOLD, TIGHT_THRESHOLD] = [3, 0.02];
 /** A step may be this share longer than it should, if it then ends at a stop. */
 const SLACK = 1e-9;
 
@@ -126,11 +129,12 @@ export class Channel implements Vessel {
   #cellsOf({ values, greatest }: Start): SolidsCells {
     const [space, box, stream] = [this.#space, this.#box, this.#flow?.stream];
     const laws = this.#laws.load(space);
-    const share = stream ? THRESHOLD_WITH_FLOW : THRESHOLD_AT_REST;
+    const { limit, spreads } = this.mixture;
+    const share = stream || spreads ? TIGHT_THRESHOLD : LOOSE_THRESHOLD;
     const usual = (share * (greatest || 1)) / Math.max(box.columns, box.rows);
     const { scheme, threshold = usual, predictionReach: reach = 1 } = this.settings.method;
     if (scheme === "godunov") return new UniformCells(space, box, laws, stream, values);
-    const plan = { ...box, depth: deepestTree(box), reach, limit: this.#laws.limit, threshold };
+    const plan = { ...box, depth: deepestTree(box), reach, limit, threshold, spreads };
     const tree = firstTree(this.#laws, plan, values, this.tilt.down(0), this.#stableStep(greatest));
     return new AdaptiveCells(space, plan, laws, stream, tree);
   }

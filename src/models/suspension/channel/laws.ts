@@ -19,7 +19,6 @@ function slopesOf(nodes: Float64Array, values: Float64Array): Float64Array {
 }
 
 export class ChannelLaws {
-  readonly limit: number;
   /** The greatest settling velocity, and the greatest |f′|, in m/s. */
   readonly fastestFall: number;
   readonly fastestWave: number;
@@ -36,7 +35,6 @@ export class ChannelLaws {
   ) {
     const { speed, primitive, limit } = mixture;
     const { nodes } = speed;
-    this.limit = limit;
     this.fastestFall = greatestOf(speed.values);
     const rising = start < limit ? (start * speed.values[intervalOf(nodes, start)]) / (limit - start) : 0;
     const steepest = Math.max(FASTEST_WAVE * this.fastestFall, 2 * rising);

@@ -24,23 +24,22 @@ export function deepestTree({ columns, rows }: Box): number {
 
 export class Quadtree {
   readonly record: KernelRecord<"Quadtree">;
-  readonly rootBroods: number;
+  /** The sides of broods that have a coarser leaf beyond them. */
+  seams = 0;
   readonly #scope: Workspace;
   readonly #arrays: Record<keyof typeof WIDTHS, I32s> & { solids: F64s };
 
-  /** It has room for `room` broods, and holds `broods` of them, or else only its roots. */
-  constructor(
+  /** Only its roots are laid out. */
+  private constructor(
     space: Workspace,
     private readonly plan: TreePlan,
-    readonly room: number,
-    public broods = 0,
+    readonly broods: number,
   ) {
     const { columns, rows, depth, reach } = plan;
     const scope = (this.#scope = space.scope());
-    const lists = Object.entries(WIDTHS).map(([name, width]) => [name, scope.i32(width * room)]);
-    this.#arrays = { ...Object.fromEntries(lists), solids: scope.f64(4 * room) };
-    const rootBroods = (this.rootBroods = rootBroodsOf(plan));
-    const patch = scope.f64(PATCH_ENTRIES);
+    const lists = Object.entries(WIDTHS).map(([name, width]) => [name, scope.i32(width * broods, "unset")]);
+    this.#arrays = { ...Object.fromEntries(lists), solids: scope.f64(4 * broods, "unset") };
+    const [rootBroods, patch] = [rootBroodsOf(plan), scope.f64(PATCH_ENTRIES)];
     this.record = scope.record("Quadtree", {
       columns,
       rows,
@@ -50,48 +49,41 @@ export class Quadtree {
       patch,
       ...this.#arrays,
     });
-    if (broods > 0) return;
     scope.kernels.plantQuadtree(this.record, 2 ** depth);
-    this.broods = rootBroods;
   }
 
   /** The whole tree of a finest grid's values. */
   static full(space: Workspace, plan: TreePlan, finest: Float64Array): Quadtree {
     let tree = new Quadtree(space, plan, rootBroodsOf(plan));
+    tree.#arrays.solids.fill(0);
     for (let level = 0; level < plan.depth; level++) {
       tree.#arrays.marks.fill(0b1111);
-      const next = tree.regrown(space);
-      tree.free();
-      tree = next;
+      tree = tree.regrow();
     }
     space.scratch((scope) => scope.kernels.fillQuadtree(tree.record, scope.f64From(finest)));
     return tree;
   }
 
   get leaves(): number {
-    return 3 * this.broods + this.rootBroods;
+    return 3 * this.broods + rootBroodsOf(this.plan);
   }
 
-  /**
-   * The graded tree that this one's marks ask for, whose new cells do not pass `greatest`. It is built in `spare` if that
-   * has the room, with not too much over.
-   */
-  regrown(space: Workspace, spare?: Quadtree, greatest = this.plan.limit): Quadtree {
-    const broods = space.kernels.gradeQuadtree(this.record);
-    const fits = spare && spare.room >= broods && spare.room <= 4 * broods;
-    if (!fits) spare?.free();
-    const next = fits ? spare : new Quadtree(space, this.plan, spare ? Math.ceil(1.5 * broods) : broods);
+  /** Frees this tree, and returns the graded one that its marks ask for. No new cell passes `greatest`. */
+  regrow(greatest = this.plan.limit): Quadtree {
+    const { gradeQuadtree, regrowQuadtree } = this.#scope.kernels;
+    const next = new Quadtree(this.#scope, this.plan, gradeQuadtree(this.record));
     // The new tree's marks are free until it is marked.
-    space.kernels.regrowQuadtree(this.record, next.record, next.#arrays.marks, greatest);
-    next.broods = broods;
+    next.seams = regrowQuadtree(this.record, next.record, next.#arrays.marks, greatest);
+    this.#scope.free();
     return next;
   }
 
   /** The same tree in other memory. */
   copyTo(space: Workspace): Quadtree {
-    const copy = new Quadtree(space, this.plan, this.room, this.broods);
+    const copy = new Quadtree(space, this.plan, this.broods);
     for (const name of Object.keys(this.#arrays) as (keyof typeof WIDTHS | "solids")[])
       copy.#arrays[name].write(this.#arrays[name].view());
+    copy.seams = this.seams;
     return copy;
   }
 
@@ -102,10 +94,6 @@ export class Quadtree {
     scope.kernels.projectQuadtree(this.record);
     scope.kernels.expandQuadtree(this.record, limit, finest, spare);
     return finest;
-  }
-
-  free(): void {
-    this.#scope.free();
   }
 }
 
