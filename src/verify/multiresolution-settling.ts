@@ -243,13 +243,13 @@ function pnk(name: string, degrees: number, run: SuspensionResult): Measurement 
   );
 }
 
-function coarseChannel({ degrees, coarse }: Tilted): Measurement[] {
+function coarseChannel({ degrees, coarse }: Tilted, times: number[]): Measurement[] {
   const [name, run] = [
     `Example 6, ${degrees}°, L = 5`,
-    coupled(degrees, cellsAt(5), [0.25, ...EARLY], { c: 1e-4, isStrict: true }),
+    coupled(degrees, cellsAt(5), [0.25, ...times], { c: 1e-4, isStrict: true }),
   ];
   return [
-    ...EARLY.map((time, index) =>
+    ...times.map((time, index) =>
       withinShare("independent", `${name}: ‖v(${time})‖`, at(run, "peakSpeed", time), coarse[index], 0.03),
     ),
     pnk(name, degrees, run),
@@ -369,7 +369,7 @@ export const multiresolutionSettling: Suite = (full) => [
   () => example2(full ? [6, 7, 8, 9] : [5, 6, 7]),
   () => [...transform(1), ...transform(2)],
   () => upright(full ? [1.5, 3.75, 11.25, 16] : [1.5]),
-  ...(full ? TILTED : [TILTED[1]]).map((tilted) => () => coarseChannel(tilted)),
+  ...(full ? TILTED : [TILTED[1]]).map((tilted) => () => coarseChannel(tilted, full ? EARLY : [1.5])),
   ...(full
     ? [...TILTED.map((tilted) => () => finerChannel(tilted)), stabilisations, lateSpeeds, paperSize]
     : []),
