@@ -322,6 +322,7 @@ describe("input", () => {
     ["time.step", /unstable/, { time: { end: 10, step: 5 } }],
     ["time.end", /levels a layer so fast/, { liquid: { density: 1000, viscosity: 1e-8 } }],
     ["method.balanced", /no use/, { method: { flow: false, balanced: true } }],
+    ["method.flow", /belongs to the schemes/, { method: { scheme: "dfve-upwind", flow: false } }],
     [
       "method.threshold",
       /Only the scheme multiresolution/,
