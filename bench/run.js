@@ -3,6 +3,7 @@ import { mkdirSync, rmSync } from "node:fs";
 import { cpus } from "node:os";
 import { cavity } from "./cavity.js";
 import { centrifuge } from "./centrifuge.js";
+import { channel } from "./channel.js";
 import { direct } from "./direct.js";
 import { forchheimer, nonlinearMultigrid } from "./forchheimer.js";
 import { build } from "./harness.js";
@@ -22,6 +23,7 @@ const BENCHMARKS = {
   stream,
   settling,
   cavity,
+  channel,
 };
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 if (!names.every((name) => Object.hasOwn(BENCHMARKS, name))) {

@@ -16,6 +16,7 @@ import { forchheimerPicard } from "./forchheimer-picard.js";
 import { hdgStokesDarcy } from "./hdg-stokes-darcy.js";
 import { lammCharacteristic } from "./lamm-characteristic.js";
 import { lammInverse } from "./lamm-inverse.js";
+import { multiresolutionSettling } from "./multiresolution-settling.js";
 import { parabolicBlockCentred } from "./parabolic-block-centred.js";
 import { polymerFlood } from "./polymer-flood.js";
 import { pressureDependentDarcy } from "./pressure-dependent-darcy.js";
@@ -48,6 +49,7 @@ const SUITES: Record<string, Suite> = {
   consolidation,
   "suspension-exact": suspensionExact,
   "dfve-sedimentation": dfveSedimentation,
+  "multiresolution-settling": multiresolutionSettling,
   "lamm-characteristic": lammCharacteristic,
   "lamm-inverse": lammInverse,
 };
