@@ -35,6 +35,7 @@ test("every example is listed with its model", () => {
 
 /** These take up to a minute as they are. The benchmark runs them whole. */
 const SHORTENED = {
+  boycott: ["domain.cells=[8, 32]", "time.end=30 s"],
   "gravity-current": ["domain.cells=[3, 10]", "time.tolerance=0.05"],
   "river-mouth": ["time.end=20 s"],
   "round-clarifier": ["domain.cellSize=2 m", "time.tolerance=0.1"],

@@ -1,4 +1,4 @@
-import { report, suspension, suspensionSteps } from "siltflow";
+import { renderReport, suspension, suspensionSteps } from "siltflow";
 import { describe, expect, test } from "vitest";
 import { expectNear, failureOf, largestDifference, randomNumbers } from "./support.js";
 
@@ -143,7 +143,7 @@ test("the iterator yields each step, and a run can be cancelled", () => {
 });
 
 test("the report turns the vessel as gravity does, and keeps a side's name as text", () => {
-  const page = report(
+  const page = renderReport(
     suspension({
       ...DUCT,
       domain: { ...DUCT.domain, boundaries: { "<b>in": "x < 0.001" } },

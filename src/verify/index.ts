@@ -18,6 +18,7 @@ import { forchheimerPicard } from "./forchheimer-picard.js";
 import { hdgStokesDarcy } from "./hdg-stokes-darcy.js";
 import { lammCharacteristic } from "./lamm-characteristic.js";
 import { lammInverse } from "./lamm-inverse.js";
+import { multiresolutionSettling } from "./multiresolution-settling.js";
 import { parabolicBlockCentred } from "./parabolic-block-centred.js";
 import { polymerFlood } from "./polymer-flood.js";
 import { pressureDependentDarcy } from "./pressure-dependent-darcy.js";
@@ -52,6 +53,7 @@ const SUITES: Record<string, Suite> = {
   "dfve-sedimentation": dfveSedimentation,
   "estuary-exact": estuaryExact,
   "estuary-dg": estuaryDg,
+  "multiresolution-settling": multiresolutionSettling,
   "lamm-characteristic": lammCharacteristic,
   "lamm-inverse": lammInverse,
 };

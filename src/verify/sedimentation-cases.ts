@@ -1,6 +1,7 @@
 // Problems of settling with flow that have exact answers, in the scaled form of Bürger, Kumar and Ruiz-Baier (2015).
 // Its stress is ν ε - p I, so the liquid's viscosity of 1/2 makes ν the mixture's over the liquid's.
 import { interpolate } from "../core/interpolate.js";
+import type { FieldFunction } from "../core/measures.js";
 import type { Mesh } from "../mesh/mesh.js";
 import type { SuspensionOptions } from "../models/suspension/options.js";
 import type { SuspensionResult } from "../models/suspension/result.js";
@@ -41,18 +42,18 @@ function humpForce(x: number, y: number, t: number): number[] {
 }
 
 /** The swirl runs along the hump's contours, so it carries nothing. */
-function humpSource(x: number, y: number, t: number): number {
+function humpSource(x: number, y: number, t: number, diffusion: number): number {
   const [phi, [alongX, alongY]] = [hump(x, y) * sin(t), humpSlopes(x, y, t)];
-  const spread = phi ** 3 * (1 - phi / 2) ** 2;
+  const spread = diffusion + phi ** 3 * (1 - phi / 2) ** 2;
   const spreadSlope = phi ** 2 * (1 - phi / 2) * (3 - 2.5 * phi);
   return hump(x, y) * cos(t) + 2 * PI * PI * phi * spread - spreadSlope * (alongX ** 2 + alongY ** 2);
 }
 
 export const HUMP_ERRORS = ["L2 error of φ", "broken H1 error of φ", "L2 error of u", "broken H1 error of u", "L2 error of p"];
 
-/** Example 1: a hump of solids grows in a swirl. Returns those errors. */
-export function humpErrors(n: number, time: { end: number; step: number }, method: Method): number[] {
-  const byAxis = (vectorAt: typeof swirl): Record<string, typeof humpSource> => ({
+/** Example 1: a hump of solids grows in a swirl, with a constant `diffusion` added to its own. Returns those errors. */
+export function humpErrors(n: number, time: { end: number; step: number }, method: Method, diffusion = 0): number[] {
+  const byAxis = (vectorAt: typeof swirl): Record<string, FieldFunction> => ({
     x: (x, y, t) => vectorAt(x, y, t)[0],
     y: (x, y, t) => vectorAt(x, y, t)[1],
   });
@@ -62,12 +63,12 @@ export function humpErrors(n: number, time: { end: number; step: number }, metho
     velocity: NO_SETTLING,
     mixture: {
       viscosity: { exponent: 2, maxFraction: 2 },
-      diffusion: { formula: "phi^3 * (1 - phi/2)^2" },
+      diffusion: { formula: `${diffusion} + phi^3 * (1 - phi/2)^2` },
       buoyancy: { formula: "phi" },
     },
     boundary: Object.fromEntries(SIDES.map((side) => [side, { velocity: byAxis(swirl), fixed: true }])),
     bodyForce: byAxis(humpForce),
-    source: humpSource,
+    source: (x, y, t) => humpSource(x, y, t, diffusion),
     time,
     method,
     output: { times: [] },

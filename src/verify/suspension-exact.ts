@@ -18,11 +18,17 @@ const VESSELS: Record<string, (n: number) => Vessel> = {
 };
 
 function hump(sizes: number[]): Measurement[] {
-  const errors = sizes.map((n) => humpErrors(n, { end: 0.5, step: 2 / n ** 2 }, {}));
+  const errors = sizes.map((n) => humpErrors(n, { end: 0.5, step: 2 / n ** 2 }, {}, 0.1));
   return HUMP_ERRORS.map((name, at) => {
     const order = at === 0 || at === 2 ? 2 : 1;
     return between("order", `A growing hump: order of the ${name}`, lastOrder(errors.map((row) => row[at])), 0.8 * order, order + 0.6);
   });
+}
+
+/** With no diffusion to damp its slopes across the flow, an upwind scheme's order lies between 1 and 2. */
+function undampedHump(sizes: number[]): Measurement[] {
+  const errors = sizes.map((n) => humpErrors(n, { end: 0.5, step: 2 / n ** 2 }, {})[0]);
+  return [between("order", "The hump with almost no diffusion: order of the L2 error of φ", lastOrder(errors), 1, 2)];
 }
 
 function ring(sizes: number[]): Measurement[] {
@@ -112,6 +118,7 @@ function channel(across: number, end: number): Measurement[] {
 
 export const suspensionExact: Suite = (full) => [
   () => hump(full ? [12, 24] : [4, 8]),
+  () => undampedHump(full ? [12, 24] : [4, 8]),
   () => ring(full ? [16, 32] : [8, 16]),
   ...Object.keys(VESSELS).map((name) => () => equilibrium(name)),
   ...Object.keys(VESSELS).flatMap((name, at) =>
