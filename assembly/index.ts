@@ -76,6 +76,7 @@ export * from "./models/suspension/channel/stokes";
 export * from "./models/suspension/channel/tally";
 export * from "./models/suspension/channel/uniform";
 export * from "./models/suspension/mesh/centred";
+export * from "./models/suspension/mesh/mixing";
 export * from "./models/suspension/mesh/upwind";
 export * from "./models/suspension/mesh/volumes";
 export * from "./models/transport/split";

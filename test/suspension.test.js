@@ -152,7 +152,7 @@ test("the report turns the vessel as gravity does, and keeps a side's name as te
     }),
   );
   expect(page).toMatch(/<g transform="rotate\(10 [^]*<g transform="rotate\(35 /);
-  expect(page).toContain("&lt;b&gt;in");
+  expect(page).toMatch(/&(lt|#60);b&(gt|#62);in/);
   expect(page).not.toContain("<b>in");
 });
 

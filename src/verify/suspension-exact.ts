@@ -17,6 +17,12 @@ const VESSELS: Record<string, (n: number) => Vessel> = {
   tetrahedra: (n) => ({ domain: { size: [1 / n, 1 / n, 1], cells: [1, 1, n] } }),
 };
 
+/** In these, nothing but the scheme's balance of energy keeps water from being stirred for ever. */
+const WIDE_VESSELS: typeof VESSELS = {
+  "a wide irregular mesh": (n) => ({ domain: { polygon: [[0, 0], [1, 0], [1, 1], [0, 1]], cellSize: 1 / n } }),
+  "a wide mesh of tetrahedra": (n) => ({ domain: { size: [0.3, 0.3, 1], cells: [3, 3, n] } }),
+};
+
 function hump(sizes: number[]): Measurement[] {
   const errors = sizes.map((n) => humpErrors(n, { end: 0.5, step: 2 / n ** 2 }, {}, 0.1));
   return HUMP_ERRORS.map((name, at) => {
@@ -52,7 +58,7 @@ const MATERIALS = {
     solids: { density: 2500 },
     velocity: { law: "richardson-zaki", terminal: 1e-4, maxFraction: 0.64 },
     initial: 0.1,
-    time: { end: 10_000 },
+    time: { end: 15_000 },
   },
   sludge: {
     solids: { density: 1050 },
@@ -65,8 +71,10 @@ const MATERIALS = {
 
 function upright(material: keyof typeof MATERIALS, name: string, n: number): Measurement[] {
   const { end } = MATERIALS[material].time;
+  // The usual one up to 16 layers. Beyond that the steps must shrink with the cells, for the error to stay the same in cells.
+  const tolerance = Math.min(2e-3, 0.032 / n);
   const common = { ...MATERIALS[material], liquid: { density: 998, viscosity: 1e-3 }, output: { times: [end / 4, end] } };
-  const result = suspension({ ...common, ...VESSELS[name](n) });
+  const result = suspension({ ...common, ...{ ...VESSELS, ...WIDE_VESSELS }[name](n), time: { end, tolerance } });
   const { profiles } = settling({ ...common, vessel: { height: 1 } }) as BatchResult;
   const { grid, series, summary, diagnostics } = result;
   const up = grid.dimension - 1;
@@ -117,14 +125,17 @@ function channel(across: number, end: number): Measurement[] {
 }
 
 export const suspensionExact: Suite = (full) => [
-  () => hump(full ? [12, 24] : [4, 8]),
+  () => hump(full ? [12, 24] : [6, 12]),
   () => undampedHump(full ? [12, 24] : [4, 8]),
   () => ring(full ? [16, 32] : [8, 16]),
   ...Object.keys(VESSELS).map((name) => () => equilibrium(name)),
   ...Object.keys(VESSELS).flatMap((name, at) =>
     (["sand", "sludge"] as const).flatMap((material, which) =>
-      full ? () => upright(material, name, 80) : at % 2 === which ? () => upright(material, name, 16) : [],
+      full ? () => upright(material, name, 48) : at % 2 === which ? () => upright(material, name, 16) : [],
     ),
   ),
+  ...Object.keys(WIDE_VESSELS)
+    .slice(0, full ? 2 : 1)
+    .map((name) => () => upright("sand", name, full ? 16 : 8)),
   () => (full ? channel(32, 3.75) : channel(8, 0.25)),
 ];

@@ -1,6 +1,6 @@
 // The balances of the control volumes with upwinding and limiters, under which a backward Euler step of any length
 // keeps every value between 0 and the packing limit: at either bound, no flux can take a cone beyond it.
-import { F64List, F64s, I32s } from "../../../core/arrays";
+import { F64s, I32s } from "../../../core/arrays";
 import { dot3 } from "../../../elements/viscous/vectors";
 import { LawCurve } from "../../../solids/curves";
 import { Passes, SolidsVolumes } from "./volumes";
@@ -26,8 +26,6 @@ export class UpwindSolids {
   /** By side, outward: the mixture's flow in m³/s, and the area as seen along gravity in m². */
   flow: F64s;
   cover: F64s;
-  /** By side and by earlier side of its cell: the mixture's flow from its cone to that one's. */
-  wallFlow: F64s;
   /** By side, in m: what multiplies the jump of A across it, and its differences with each other side of the cell. */
   facetConductance: F64s;
   wallConductance: F64s;
@@ -42,6 +40,15 @@ export class UpwindSolids {
   potential: F64s;
   diffusivity: F64s;
   passage: F64s;
+
+  /**
+   * The mixture's flow from one cone of a cell to another. It is that of a uniform velocity, so each cone's add up to 0.
+   * The cell's own spin is left out: the weight does not act on it, so it would stir the solids for nothing.
+   */
+  @inline
+  wallFlow(from: i32, to: i32): f64 {
+    return (this.flow[to] - this.flow[from]) / this.volumes.space.corners;
+  }
 
   /** The entry of a row for its cell's first side. That for the facing side comes before or after the cell's. */
   @inline
@@ -95,9 +102,24 @@ export function measureUpwindSolids(scheme: UpwindSolids, extent: f64): void {
   }
 }
 
+/** From 1 where diffusion rules a cell to 0 where flow and settling do, by its Péclet number. */
+function calmOf(scheme: UpwindSolids, cell: i32, fraction: f64): f64 {
+  const corners = scheme.volumes.space.corners;
+  const diffusivity = scheme.constants[0] + scheme.primitive.rowAt(fraction).slope;
+  const speed = scheme.volumes.speed.rowAt(fraction).at(fraction);
+  let spreading: f64 = 0;
+  let carrying: f64 = 0;
+  for (let far = 0, side = cell * corners; far < corners; far++, side++) {
+    spreading -= diffusivity * scheme.wallConductance[side * corners + far];
+    carrying += abs(scheme.flow[side]) + speed * abs(scheme.cover[side]);
+  }
+  return spreading > 0 ? 1 / (1 + (carrying / spreading) * (carrying / spreading)) : 0;
+}
+
 /**
- * Fills in `cover`, and the ranges from the values as they are. Each is widened, within `floor` and `ceiling`, by the
- * least spread in any cell around: so a smooth solution is not limited even at its ends, and a plateau stays flat.
+ * Fills in `cover`, and the ranges from the values as they are. Where diffusion would smooth an overshoot, they are
+ * widened within `floor` and `ceiling` by the least spread in any cell around, so as not to limit a solution at its ends.
+ * Elsewhere an overshoot would put heavy over light, and overturn.
  */
 export function beginUpwindStep(scheme: UpwindSolids, floor: f64, ceiling: f64): void {
   const volumes = scheme.volumes;
@@ -123,46 +145,11 @@ export function beginUpwindStep(scheme: UpwindSolids, floor: f64, ceiling: f64):
       scheme.least[side] = min(lowest[cell], lowest[beside]);
       scheme.most[side] = max(highest[cell], highest[beside]);
     }
+    spread *= WIDENING * calmOf(scheme, cell, lowest[cell]);
     for (let side = first; side < first + corners; side++) {
-      scheme.least[side] = max(floor, scheme.least[side] - WIDENING * spread);
-      scheme.most[side] = min(ceiling, scheme.most[side] + WIDENING * spread);
+      scheme.least[side] = max(floor, scheme.least[side] - spread);
+      scheme.most[side] = min(ceiling, scheme.most[side] + spread);
     }
-  }
-}
-
-/**
- * Fills in `wallFlow` from the velocity at each corner, axis by axis. Its flows through the walls are then evened out,
- * so that with the sides' own each cone's add up to 0.
- */
-export function flowThroughWalls(scheme: UpwindSolids, velocity: F64List): void {
-  const space = scheme.volumes.space;
-  const d = space.dimension;
-  const corners = space.corners;
-  const excess = scheme.passage;
-  for (let cell = 0, first = 0; cell < space.count; cell++, first += corners) {
-    const walls = scheme.wallFlow.from(first * corners);
-    let size: f64 = 0;
-    for (let one = 0; one < corners; one++) {
-      size += (d * space.volume[cell] * space.girthOf(first + one)) / (corners * corners);
-      excess[one] = scheme.flow[first + one];
-    }
-    for (let one = 0; one < corners; one++) {
-      for (let other = 0; other < one; other++) {
-        let flow: f64 = 0;
-        for (let corner = 0; corner < corners; corner++) {
-          const atWall = (corner == one || corner == other ? 1.0 : corners + 1.0) / (d * corners);
-          for (let axis = 0; axis < d; axis++) {
-            const normal = space.slopeOf(cell, one)[axis] - space.slopeOf(cell, other)[axis];
-            flow += size * atWall * normal * velocity[corner * d + axis][cell];
-          }
-        }
-        walls[one * corners + other] = flow;
-        excess[one] += flow;
-        excess[other] -= flow;
-      }
-    }
-    for (let one = 0; one < corners; one++)
-      for (let other = 0; other < one; other++) walls[one * corners + other] += (excess[other] - excess[one]) / corners;
   }
 }
 
@@ -237,7 +224,7 @@ function addWallTransport(scheme: UpwindSolids, first: i32, one: i32, other: i32
   const ahead = scheme.passage.from(6);
   show(scheme, from, to, linear, behind);
   show(scheme, to, from, linear, ahead);
-  const flow = scheme.wallFlow[from * corners + other];
+  const flow = scheme.wallFlow(from, to);
   const passage = pass(scheme, flow, (scheme.cover[to] - scheme.cover[from]) / corners, behind[0], ahead[0]);
   volumes.residual[from] += passage[0];
   volumes.residual[to] -= passage[0];

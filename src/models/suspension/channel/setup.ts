@@ -59,10 +59,7 @@ function requireClosedBox({
 }
 
 function requireUsedKeys({ scheme, flow, ...given }: SuspensionSettings["method"]): void {
-  const { threshold, predictionReach, flowTolerance, stabilisation, balanced, split: _, ...others } = given;
-  const foreign = firstGiven(others);
-  if (foreign)
-    throw new SiltflowError("bad-value", "This belongs to another scheme.", { key: `method.${foreign}` });
+  const { threshold, predictionReach, flowTolerance, stabilisation, balanced } = given;
   const ofTree = scheme === "godunov" && firstGiven({ threshold, predictionReach });
   if (ofTree)
     throw new SiltflowError("bad-value", "Only the scheme multiresolution has this.", {

@@ -33,6 +33,8 @@ export interface MeshScheme {
   readonly solver: StepSolver;
   /** Solves for the flow at time 0. */
   start(): void;
+  /** Hears that the last step, or the start, stands. */
+  keep?(): void;
   /**
    * Leaves the flow and the solids of the step's end, or throws `not-converged`. `foreseen` has the cells' means as
    * they are expected then, and `amount` gives a usual volume of solids, with the data as they last were.

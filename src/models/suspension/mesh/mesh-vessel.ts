@@ -225,6 +225,7 @@ export class MeshVessel implements Vessel {
     if (duration > 0) combine(geometry.count, 1 / duration, this.#work, -1 / duration, mean, this.#rate);
     copy(geometry.count, this.#work, mean);
     this.#coupling.save();
+    this.#scheme.keep?.();
     openings.enter(duration, volumes.flow, leaving);
     if (source) this.#added += duration * sum(size, source);
   }

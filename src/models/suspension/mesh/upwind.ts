@@ -1,18 +1,16 @@
 // The default scheme. Its flow is solved once a step, for the solids as they are foreseen at the end of it.
-import type { F64List, F64s } from "../../../../bindings/workspace.js";
-import type { Components } from "../../../elements/fields.js";
+import type { F64List, F64s, KernelRecord } from "../../../../bindings/workspace.js";
 import { extentOf } from "../../../mesh/simplex.js";
 import { loadCurve } from "../../../solids/curves.js";
 import type { Coupling, MeshScheme } from "./coupling.js";
+import { Restraint } from "./restraint.js";
 import { type Balances, StepSolver } from "./step-solver.js";
 
 /** How many cells one call of a kernel takes, so that the engine can optimise it between calls. */
 const RUN = 2000;
-/** The drag over the estimate of how the weight answers a change of flow. At about 1 the coupling turns unstable. */
-const DAMPING = 3;
 
 /** A source may take the solids beyond their bounds. */
-function upwindBalances({ volumes, mixture, source, velocity }: Coupling): Balances {
+function upwindBalances({ volumes, mixture, source }: Coupling): Balances & { record: KernelRecord<"UpwindSolids"> } {
   const isBounded = !source;
   const { geometry, size, value, storage, flow } = volumes;
   const { space, count, mesh, dimension } = geometry;
@@ -28,7 +26,6 @@ function upwindBalances({ volumes, mixture, source, velocity }: Coupling): Balan
     turns: space.f64From(turns.flat()),
     flow,
     cover: bySide(),
-    wallFlow: space.f64((dimension + 1) * size),
     facetConductance: bySide(),
     wallConductance: space.f64((dimension + 1) * size),
     least: bySide(),
@@ -42,10 +39,8 @@ function upwindBalances({ volumes, mixture, source, velocity }: Coupling): Balan
   const kinks = space.f64From(flux.kinks);
   kernels.measureUpwindSolids(record, extentOf(mesh.bounds));
   return {
-    begin() {
-      kernels.beginUpwindStep(record, isBounded ? 0 : -Infinity, isBounded ? limit : Infinity);
-      kernels.flowThroughWalls(record, velocity);
-    },
+    record,
+    begin: () => kernels.beginUpwindStep(record, isBounded ? 0 : -Infinity, isBounded ? limit : Infinity),
     linearise(duration, isStuck) {
       isCautious.fill(Number(isStuck));
       kernels.storeUpwindSolids(record, duration);
@@ -56,33 +51,32 @@ function upwindBalances({ volumes, mixture, source, velocity }: Coupling): Balan
   };
 }
 
-/**
- * Layers of different weight level out far faster than solids settle, so a flow that lagged behind them would slosh
- * unless the steps were tiny. A drag on the flow's change in a step stands for the weight that this change would
- * move, as in the free-surface stabilisation of Kaus, Mühlhaus and May (2010). It vanishes in a steady flow.
- */
 export class UpwindScheme implements MeshScheme {
   readonly solver: StepSolver;
   readonly #balances: Balances;
   readonly #viscosity: F64s;
   readonly #weight: F64s;
   readonly #work: F64List;
-  readonly #damping: F64s;
-  readonly #drag: Components;
+  readonly #steepest: F64s;
+  readonly #restraint: Restraint;
 
   constructor(private readonly coupling: Coupling) {
     const { volumes, control } = coupling;
     const { geometry } = volumes;
-    this.#balances = upwindBalances(coupling);
+    const balances = (this.#balances = upwindBalances(coupling));
     this.solver = new StepSolver(volumes, this.#balances, control);
-    [this.#viscosity, this.#weight, this.#damping] = [geometry.scalar(), geometry.scalar(), geometry.scalar()];
+    [this.#viscosity, this.#weight, this.#steepest] = [geometry.scalar(), geometry.scalar(), geometry.scalar()];
     this.#work = geometry.space.list(geometry.cells.centre.map(() => geometry.scalar()));
-    this.#drag = geometry.tensor((row, column) => (row === column ? this.#damping : geometry.zeros));
+    this.#restraint = new Restraint(coupling, balances.record);
   }
 
   start(): void {
     this.#solveFlow(this.coupling.mean, 0);
     this.#balances.begin();
+  }
+
+  keep(): void {
+    this.#restraint.weighMixing(this.#viscosity);
   }
 
   step(from: number, to: number, foreseen: F64s, amount: () => number): void {
@@ -103,19 +97,18 @@ export class UpwindScheme implements MeshScheme {
     const { coupling } = this;
     const { volumes, laws, flow } = coupling;
     const { space, count } = volumes.geometry;
-    const { applyLawCurve, raiseToSteepest, scale, workOfWeight } = space.kernels;
-    const [weight, damping] = [this.#weight, this.#damping.fill(0)];
+    const { applyLawCurve, raiseToSteepest, workOfWeight } = space.kernels;
+    const [weight, steepest] = [this.#weight, this.#steepest.fill(0)];
     for (const solids of [coupling.mean, mean]) {
       applyLawCurve(laws.buoyancy, count, solids, weight);
-      raiseToSteepest(flow.record, weight, damping);
+      raiseToSteepest(flow.record, weight, steepest);
     }
-    scale(count, DAMPING * duration, damping, damping);
     workOfWeight(volumes.record, weight, this.#work);
     applyLawCurve(laws.viscosity, count, mean, this.#viscosity);
     coupling.solveFlow(time, {
       viscosity: () => this.#viscosity,
       outflowWork: this.#work,
-      ...(duration > 0 && { drag: this.#drag, drift: coupling.lastVelocity }),
+      ...(duration > 0 && this.#restraint.during(duration, steepest)),
     });
   }
 }
