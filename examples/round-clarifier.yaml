@@ -1,4 +1,5 @@
-# A round secondary clarifier fills with sludge: the feed falls out of its well and runs along the floor.
+# A round secondary clarifier fills with sludge: the feed falls out of its well, passes under a baffle and runs along the
+# floor. Much of it goes straight to the hopper, so the underflow stays thin while the blanket rises.
 siltflow: 1
 model: suspension
 title: A round clarifier fills
@@ -27,9 +28,9 @@ velocity: { law: vesilind, terminal: 6 m/h, hindrance: 0.4 m3/kg }
 stress: { law: logarithmic, gelPoint: 6 kg/m3, scale: 4 Pa, offset: 4 kg/m3 }
 boundary:
   feed:
-    inflow: 2400 m3/h
+    inflow: 1500 m3/h
     concentration: 3.5 kg/m3
-  underflow: { inflow: -1000 m3/h }
+  underflow: { inflow: -900 m3/h }
   overflow: { pressure: 0 Pa }
   surface: { slip: true }
   baffle: {} # a wall with liquid on both sides

@@ -83,6 +83,8 @@ export interface FieldPlot {
   contours?: boolean;
   /** Lines to draw over a map of a whole grid, such as streamlines, by their points. */
   paths?: number[][][];
+  /** Thin walls inside a 2D domain, by their points. */
+  walls?: number[][][];
   /** Points to mark, with their names. */
   markers?: { label: string; at: readonly number[] }[];
   /** In 3D, mark them on the level slice whatever their height, as suits upright wells. */

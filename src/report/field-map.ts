@@ -34,7 +34,9 @@ function turnOf({ axes: [across, up] }: Slice, { down }: FieldValues): number {
 /** The frame of a map that is to scale, in the middle of a stage that holds it and its axes at each of its turns. */
 function turnedFrames(aspect: number, turns: number[], room: number): [map: Frame, stage: Frame] {
   const reach = (offset: number): number =>
-    Math.max(...turns.map((turn) => Math.abs(Math.cos(turn + offset)) + aspect * Math.abs(Math.sin(turn + offset))));
+    Math.max(
+      ...turns.map((turn) => Math.abs(Math.cos(turn + offset)) + aspect * Math.abs(Math.sin(turn + offset))),
+    );
   const width = Math.min((room - 2 * TURNED_MARGIN) / reach(0), MOST_HEIGHT / reach(Math.PI / 2));
   const stage = new Frame(0, 10, room, width * reach(Math.PI / 2) + 2 * TURNED_MARGIN - BOTTOM_MARGIN);
   const middle = (stage.bottom + BOTTOM_MARGIN) / 2;
@@ -102,7 +104,7 @@ export class FieldMap {
     ]);
   }
 
-  #drawOverlay({ showsMesh, paths, markers = [], marksPlan }: FieldPlot): Content {
+  #drawOverlay({ showsMesh, paths, walls, markers = [], marksPlan }: FieldPlot): Content {
     const [frame, { axes, caption, outline, labels }] = [this.#frame, this.slice];
     return [
       showsMesh && this.#lines(this.slice.edges?.(), "#fff", 0.25),
@@ -112,6 +114,7 @@ export class FieldMap {
           "#fff",
           0.8,
         ),
+      this.#lines(walls, "#f28e2b", 2.5),
       this.#lines(outline, INK, 1.2),
       showsMesh && labels?.map(({ text, at }) => this.#label(text, at)),
       frame.outline(),

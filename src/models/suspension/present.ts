@@ -97,15 +97,24 @@ function findings({ summary, series, diagnostics }: SuspensionResult, shown: Sho
   return [rows.filter((row) => row !== false), ...(openings.length > 0 ? [[headings, ...openings]] : [])];
 }
 
-function maps({ snapshots, series }: SuspensionResult, shown: Shown): FieldPlot[] {
+/** The named lines inside a 2D mesh, such as baffles, facet by facet. */
+function innerLines(grid: SuspensionResult["grid"]): number[][][] {
+  if (grid instanceof Grid || grid.dimension !== 2) return [];
+  return Object.values(grid.boundaries)
+    .flatMap((facets) => [...facets].filter((facet) => grid.facetCells[2 * facet + 1] >= 0))
+    .map((facet) => grid.nodesOfFacet(facet).map((node) => grid.point(node)));
+}
+
+function maps({ grid, snapshots, series }: SuspensionResult, shown: Shown): FieldPlot[] {
   const stillness = ROUNDING * Math.max(...series.peakSpeed);
-  const frames = snapshots.map(({ time, down, concentration, concentrationGradient, velocity, velocityGradient }) => {
+  const frames = snapshots.map(
+    ({ time, down, concentration, concentrationGradient, velocity, velocityGradient }) => {
       const values = concentration.map(shown.ofFraction);
       const stretch = (cell: number): number => values[cell] / concentration[cell] || 0;
       return {
         time,
-      down,
-      values,
+        down,
+        values,
         gradient:
           concentrationGradient &&
           Object.values(concentrationGradient).map((part) => part.map((own, cell) => own * stretch(cell))),
@@ -117,7 +126,13 @@ function maps({ snapshots, series }: SuspensionResult, shown: Shown): FieldPlot[
   const speeds = snapshots.map(({ time, down, velocity }) => ({ time, down, values: magnitudeOf(velocity) }));
   const levels = snapshots.flatMap(({ time, down, level }) => (level ? { time, down, values: level } : []));
   const plots: FieldPlot[] = [
-    { kind: "field", title: "Concentration and flow", scale: shown.concentration, frames },
+    {
+      kind: "field",
+      title: "Concentration and flow",
+      scale: shown.concentration,
+      frames,
+      walls: innerLines(grid),
+    },
     { kind: "field", title: "Speed", scale: { label: "Speed", unit: shown.speed }, frames: speeds },
     { kind: "field", title: "The tree's leaves", scale: { label: "Level", unit: "" }, frames: levels },
   ];

@@ -14,6 +14,7 @@ const WIDENING: f64 = 0.5;
 /** A facet conducts at most this many times as well as the cone behind it. More would cost digits and gain nothing. */
 const STIFFEST: f64 = 1e4;
 
+
 @unmanaged
 export class UpwindSolids {
   volumes: SolidsVolumes;
@@ -269,6 +270,7 @@ function addWallDiffusion(scheme: UpwindSolids, first: i32, one: i32, other: i32
   gaining[low] -= byLow;
 }
 
+
 @inline
 function potentialOf(scheme: UpwindSolids, fraction: f64): f64 {
   return scheme.constants[0] * fraction + scheme.primitive.rowAt(fraction).at(fraction);
@@ -284,14 +286,21 @@ function addBoundary(scheme: UpwindSolids, side: i32): void {
   const conductance = held * scheme.facetConductance[side];
   volumes.leaving[at] = passage[0] + conductance * (scheme.potential[side] - potentialOf(scheme, given));
   volumes.residual[side] += volumes.leaving[at];
-  scheme.ownEntries(side)[side % volumes.space.corners] += passage[1] + conductance * scheme.diffusivity[side];
+  scheme.ownEntries(side)[side % volumes.space.corners] +=
+    passage[1] + conductance * scheme.diffusivity[side];
 }
 
 /** `side` comes before `across`. */
 function addFacet(scheme: UpwindSolids, side: i32, across: i32): void {
   const volumes = scheme.volumes;
   const corners = volumes.space.corners;
-  const passage = pass(scheme, scheme.flow[side], scheme.cover[side], volumes.value[side], volumes.value[across]);
+  const passage = pass(
+    scheme,
+    scheme.flow[side],
+    scheme.cover[side],
+    volumes.value[side],
+    volumes.value[across],
+  );
   const conductance = scheme.facetConductance[side];
   const flux = passage[0] + conductance * (scheme.potential[side] - scheme.potential[across]);
   const bySide = passage[1] + conductance * scheme.diffusivity[side];
@@ -335,5 +344,15 @@ export function passUpwindSolids(scheme: UpwindSolids, first: i32, last: i32): v
       if (across < 0) addBoundary(scheme, side);
       else if (across > side) addFacet(scheme, side, across);
     }
+  }
+}
+
+/** Takes all shares from each cell in which Newton's `step` moves a value by more than `restless`. */
+export function upwindRestlessCells(scheme: UpwindSolids, step: F64s, restless: f64): void {
+  const corners = scheme.volumes.space.corners;
+  for (let side = 0; side < scheme.volumes.space.count * corners; side++) {
+    if (abs(step[side]) <= restless) continue;
+    const shares = scheme.share.from((side - (side % corners)) * corners);
+    for (let wall = 0; wall < corners * corners; wall++) shares[wall] = 0;
   }
 }

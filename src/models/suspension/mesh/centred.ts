@@ -46,9 +46,12 @@ function centredBalances({ volumes, mixture, flow, velocity }: Coupling, penalty
     near: trace(),
     far: trace(),
   });
-  space.kernels.penaliseCentredSolids(record, penalty, diffusivity.values.reduce((most, own) => Math.max(most, own)));
+  space.kernels.penaliseCentredSolids(
+    record,
+    penalty,
+    diffusivity.values.reduce((most, own) => Math.max(most, own)),
+  );
   return {
-    begin() {},
     linearise(duration) {
       for (let first = 0; first < count; first += RUN)
         space.kernels.lineariseCentredSolids(record, first, Math.min(first + RUN, count), duration);
@@ -70,7 +73,11 @@ export class CentredScheme implements MeshScheme {
     const { volumes, control } = coupling;
     const { geometry } = volumes;
     this.solver = new StepSolver(volumes, centredBalances(coupling, penalty), control);
-    [this.#pointwise, this.#force, this.#earlier] = [geometry.scalar(), geometry.vector(), geometry.space.f64(volumes.size)];
+    [this.#pointwise, this.#force, this.#earlier] = [
+      geometry.scalar(),
+      geometry.vector(),
+      geometry.space.f64(volumes.size),
+    ];
   }
 
   start(): void {

@@ -23,10 +23,10 @@ const REST = 20;
 
 /** A scheme for the solids' balances. */
 export interface Balances {
-  /** Takes the start of a step from the volumes. */
-  begin(): void;
+  /** Hears of a Newton step that has not shrunk as it should, and how many have not. It may simplify its equations. */
+  noteSetback?(step: F64s, count: number): void;
   /** Fills the residual and its derivatives at the iterate, for a step of that length. The matrix is zeros. */
-  linearise(duration: number, isStuck: boolean): void;
+  linearise(duration: number): void;
   /** Adds a step to the iterate, and returns the volume of solids that it would move. */
   move(step: F64s): number;
 }
@@ -62,10 +62,10 @@ export class StepSolver {
   }
 
   /** Fills the volumes' residual and what leaves them. `source` is each cone's, in m³/s. */
-  linearise(duration: number, source?: F64s, isStuck = false): void {
+  linearise(duration: number, source?: F64s): void {
     const { geometry, matrix, residual, size } = this.volumes;
     matrix.value.fill(0);
-    this.balances.linearise(duration, isStuck);
+    this.balances.linearise(duration);
     if (source) geometry.space.kernels.combine(size, 1, residual, -1, source, residual);
   }
 
@@ -76,7 +76,7 @@ export class StepSolver {
     const { combine, dot, sum, sumAbs } = volumes.geometry.space.kernels;
     const { x, r } = this.#vectors;
     const added = source ? sum(size, source) : 0;
-    let [lastMoved, isStuck] = [Infinity, false];
+    let [lastMoved, setbacks] = [Infinity, 0];
     this.linearise(duration, source);
     solveNonlinear(
       {
@@ -84,9 +84,9 @@ export class StepSolver {
         advance: () => {
           const moved = balances.move(x);
           this.iterations++;
-          isStuck ||= moved > STUCK * lastMoved;
+          if (moved > STUCK * lastMoved) balances.noteSetback?.(x, ++setbacks);
           lastMoved = moved;
-          this.linearise(duration, source, isStuck);
+          this.linearise(duration, source);
           combine(size, 1, volumes.cones(r), -1, before, r);
           const lost = dot(size, storage, r) + duration * (sum(leaving.length, leaving) - added);
           const handled = Math.max(amount, duration * sumAbs(leaving.length, leaving)) || 1;
@@ -113,7 +113,8 @@ export class StepSolver {
     const length = norm(space, residual);
     x.fill(0);
     if (length === 0) return;
-    if (!Number.isFinite(length)) throw new SiltflowError("not-converged", "The solids' balance is not finite.");
+    if (!Number.isFinite(length))
+      throw new SiltflowError("not-converged", "The solids' balance is not finite.");
     scale(size, -1 / length, residual, b);
     let isSolved = false;
     if (--this.#rest < 0) {

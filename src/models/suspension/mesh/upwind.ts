@@ -9,8 +9,17 @@ import { type Balances, StepSolver } from "./step-solver.js";
 /** How many cells one call of a kernel takes, so that the engine can optimise it between calls. */
 const RUN = 2000;
 
+/** After this many setbacks, the cells that move by more than this share of the most lose their slopes for the step. */
+const [PATIENCE, RESTLESS] = [8, 0.03];
+
+interface UpwindBalances extends Balances {
+  record: KernelRecord<"UpwindSolids">;
+  /** Takes the start of a step from the volumes. */
+  begin(): void;
+}
+
 /** A source may take the solids beyond their bounds. */
-function upwindBalances({ volumes, mixture, source }: Coupling): Balances & { record: KernelRecord<"UpwindSolids"> } {
+function upwindBalances({ volumes, mixture, source }: Coupling): UpwindBalances {
   const isBounded = !source;
   const { geometry, size, value, storage, flow } = volumes;
   const { space, count, mesh, dimension } = geometry;
@@ -21,7 +30,10 @@ function upwindBalances({ volumes, mixture, source }: Coupling): Balances & { re
   const record = space.record("UpwindSolids", {
     volumes: volumes.record,
     primitive: loadCurve(space, primitive),
-    constants: space.f64From([clearDiffusivity, clearDiffusivity * limit + primitive.values[primitive.values.length - 1]]),
+    constants: space.f64From([
+      clearDiffusivity,
+      clearDiffusivity * limit + primitive.values[primitive.values.length - 1],
+    ]),
     turnCount: turns.length,
     turns: space.f64From(turns.flat()),
     flow,
@@ -40,20 +52,31 @@ function upwindBalances({ volumes, mixture, source }: Coupling): Balances & { re
   kernels.measureUpwindSolids(record, extentOf(mesh.bounds));
   return {
     record,
-    begin: () => kernels.beginUpwindStep(record, isBounded ? 0 : -Infinity, isBounded ? limit : Infinity),
-    linearise(duration, isStuck) {
-      isCautious.fill(Number(isStuck));
+    begin() {
+      isCautious.fill(0);
+      kernels.beginUpwindStep(record, isBounded ? 0 : -Infinity, isBounded ? limit : Infinity);
+    },
+    // With plain upwinding the Jacobian is an M-matrix, on which the iteration does not circle.
+    noteSetback(step, setbacks) {
+      isCautious.fill(1);
+      if (setbacks >= PATIENCE)
+        kernels.upwindRestlessCells(record, step, RESTLESS * kernels.maxAbs(size, step));
+    },
+    linearise(duration) {
       kernels.storeUpwindSolids(record, duration);
-      for (let first = 0; first < count; first += RUN) kernels.passUpwindSolids(record, first, Math.min(first + RUN, count));
+      for (let first = 0; first < count; first += RUN)
+        kernels.passUpwindSolids(record, first, Math.min(first + RUN, count));
     },
     move: (step) =>
-      isBounded ? kernels.stepToKinks(size, value, step, storage, kinks.length, kinks, limit, 0) : volumes.move(step),
+      isBounded
+        ? kernels.stepToKinks(size, value, step, storage, kinks.length, kinks, limit, 0)
+        : volumes.move(step),
   };
 }
 
 export class UpwindScheme implements MeshScheme {
   readonly solver: StepSolver;
-  readonly #balances: Balances;
+  readonly #balances: UpwindBalances;
   readonly #viscosity: F64s;
   readonly #weight: F64s;
   readonly #work: F64List;
@@ -65,7 +88,11 @@ export class UpwindScheme implements MeshScheme {
     const { geometry } = volumes;
     const balances = (this.#balances = upwindBalances(coupling));
     this.solver = new StepSolver(volumes, this.#balances, control);
-    [this.#viscosity, this.#weight, this.#steepest] = [geometry.scalar(), geometry.scalar(), geometry.scalar()];
+    [this.#viscosity, this.#weight, this.#steepest] = [
+      geometry.scalar(),
+      geometry.scalar(),
+      geometry.scalar(),
+    ];
     this.#work = geometry.space.list(geometry.cells.centre.map(() => geometry.scalar()));
     this.#restraint = new Restraint(coupling, balances.record);
   }
