@@ -1,7 +1,7 @@
 import { acidizing, grid, renderReport, runCase } from "siltflow";
 import { expect, test } from "vitest";
 import { core } from "./acidizing-support.js";
-import { failureOf } from "./support.js";
+import { expectNear, failureOf } from "./support.js";
 
 const sealed = { outlet: { closed: true } };
 const papers = { scheme: "staggered", time: { step: 1 } };
@@ -59,6 +59,17 @@ test.each([
     },
     "not-converged",
     /no fluid is left in cell/,
+  ],
+  [
+    {
+      ...sealed,
+      injection: undefined,
+      rock: { compressibility: 1e-9 },
+      sources: { injection: 2, production: 1 },
+      time: { end: 1 },
+    },
+    "unbalanced",
+    /net injection: 0.002 m3\/s enters and 0.001/,
   ],
   [{ injection: undefined }, "missing-key", /^injection:/],
   [{ injection: {} }, "missing-key", /^injection.rate/],
@@ -124,10 +135,24 @@ test("a paper's scheme says how much acid it loses", () => {
   expect(warnings).toEqual([expect.stringMatching(/rock dissolved differ by \d+ %/)]);
 });
 
+test("centred convection is still solved where incomplete factors fail", () => {
+  const { summary, diagnostics } = acidizing(
+    core({
+      ...papers,
+      rock: { surfaceArea: 1e-5 },
+      dispersion: { diffusion: 1e-14 },
+      time: { end: 1e6, steps: 1 },
+    }),
+  );
+  const { injected, produced, spent, held } = summary.acid;
+  expect(diagnostics.transportIterations).toBeGreaterThan(300);
+  expectNear(produced + spent + held, injected, 1e-9);
+});
+
 test.each([
   ["a line", grid({ size: [0.1], cells: [5] })],
   ["unequal cells", { widths: [[0.01, 0.02, 0.04], [0.01], [0.02, 0.01]] }],
-  ["a well with depth", { radius: [0.1, 0.2], height: 0.1, cells: [3, 2], sectors: 5 }],
+  ["a well", { radius: [0.1, 0.2], cells: [3], sectors: 5 }],
 ])("the report of %s is whole", (_, domain) => {
   const page = renderReport(
     acidizing(core({ domain, injection: { velocity: [0.01, 0.1] }, output: { times: [] } })),

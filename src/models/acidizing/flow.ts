@@ -2,7 +2,7 @@
 import type { F64s } from "../../../bindings/workspace.js";
 import { SiltflowError } from "../../core/errors.js";
 import { kinds } from "../../core/quantities.js";
-import { formatCount } from "../../core/text.js";
+import { formatCount, formatNumber } from "../../core/text.js";
 import { Coefficient } from "../../mesh/coefficient.js";
 import { norm } from "../../solvers/operator.js";
 import type { BoxSide, Cells } from "./cells.js";
@@ -12,6 +12,8 @@ import { PressureMatrix } from "./pressure-matrix.js";
 /** The imbalance that rounding alone leaves, relative to the fluxes. */
 const ROUNDING = 16 * Number.EPSILON;
 const MOST_PASSES = 10;
+/** Sources that differ by less than this share are meant to be equal. */
+const BALANCED = 1e-6;
 
 /** One run's injection. A velocity is the rate over the inlet's area. */
 export type Injection = { rate: number } | { velocity: number };
@@ -126,6 +128,7 @@ export class Flow {
     if (injection) multiply(count, volume, injection.at(time), this.inflow);
     this.injected = this.rate + space.kernels.sum(size, this.inflow);
     if (production) multiply(count, volume, production.at(time), this.outflow);
+    if (!this.#outlet) requireNoNetInjection(this.injected, space.kernels.sum(size, this.outflow));
     if (!this.#isManifold && this.rate > 0)
       scale(size, this.rate / this.inletArea, this.#inlet.area, this.inletFlux);
     combine(size, 1, this.inflow, -1, this.outflow, load);
@@ -251,6 +254,16 @@ export class Flow {
       combine(size, 1, total, 1, spare, total);
     }
   }
+}
+
+function requireNoNetInjection(injected: number, produced: number): void {
+  if (injected - produced <= BALANCED * injected) return;
+  const rates = [injected, produced].map((rate) => `${formatNumber(rate, 6)} m3/s`);
+  throw new SiltflowError(
+    "unbalanced",
+    `The domain is closed but has a net injection: ${rates[0]} enters and ${rates[1]} is produced.`,
+    { key: "outlet.closed", hint: "Open the outlet, or balance the sources." },
+  );
 }
 
 function failure(imbalance: number, iterations: number, most: number): SiltflowError {

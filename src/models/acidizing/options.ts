@@ -98,7 +98,7 @@ function rockSchema(measures: Measures) {
     surfaceArea: measures
       .field(kinds.perLength)
       .default(5000)
-      .describe("The area of the pores' walls in a unit of volume, before the acid."),
+      .describe("The area of the pores' walls in a unit of volume, before the acid. 50 1/cm unless given."),
     poreRadius: measures
       .quantity(kinds.length, "positive")
       .optional()
@@ -127,7 +127,10 @@ function acidSchema(measures: Measures) {
     concentration: zeroOrMore(measures, acidKinds.concentration)
       .optional()
       .describe("Instead of `strength`."),
-    viscosity: measures.quantity(kinds.viscosity, "positive").default(1e-3).describe("Of all the fluid."),
+    viscosity: measures
+      .quantity(kinds.viscosity, "positive")
+      .default(1e-3)
+      .describe("Of all the fluid. 1 cP unless given."),
     density: measures
       .quantity(kinds.density, "positive")
       .optional()
@@ -151,10 +154,10 @@ function reactionSchema(measures: Measures) {
     temperature: measures
       .quantity(kinds.temperature, "positive")
       .default(ROOM_TEMPERATURE)
-      .describe("At which `surfaceRate` holds."),
+      .describe("At which `surfaceRate` holds. 25 °C unless given."),
     activationEnergy: zeroOrMore(measures, acidKinds.molarEnergy)
       .optional()
-      .describe("In Arrhenius's law. 0 unless given."),
+      .describe("In Arrhenius's law. The preset's, or 0, unless given."),
     dissolvingPower: measures
       .quantity(acidKinds.dissolvingPower, "positive")
       .optional()
@@ -162,7 +165,7 @@ function reactionSchema(measures: Measures) {
     heat: measures
       .field(acidKinds.molarEnergy)
       .optional()
-      .describe("What a mole of acid gives off: one value, or a formula of T in K. 0 unless given."),
+      .describe("What a mole of acid gives off: one value, or a formula of T in K. Else the preset's, or 0."),
     massTransfer: measures
       .quantity(kinds.velocity, "positive")
       .optional()
@@ -175,10 +178,14 @@ function heatSchema(measures: Measures) {
   const capacity = measures.quantity(acidKinds.specificHeat, "positive");
   const conductivity = zeroOrMore(measures, acidKinds.conductivity);
   return section({
-    rockCapacity: capacity.default(850).describe("The specific heat of the mineral."),
-    fluidCapacity: capacity.default(4184).describe("And of the fluid."),
-    rockConductivity: conductivity.default(3).describe("Of the mineral."),
-    fluidConductivity: conductivity.default(0.58).describe("The two are averaged by volume."),
+    rockCapacity: capacity
+      .default(850)
+      .describe("The specific heat of the mineral. 850 J/kg/K unless given."),
+    fluidCapacity: capacity.default(4184).describe("And of the fluid. 4184 J/kg/K unless given."),
+    rockConductivity: conductivity.default(3).describe("Of the mineral. 3 W/m/K unless given."),
+    fluidConductivity: conductivity
+      .default(0.58)
+      .describe("0.58 W/m/K unless given. The two are averaged by volume."),
     boundary: z
       .record(z.string(), measures.quantity(kinds.temperature, "positive"))
       .default({})
@@ -245,7 +252,7 @@ export function acidizingSchema(measures: Measures) {
       transverse: length.optional().describe("Across it. A tenth of that unless given."),
       diffusion: zeroOrMore(measures, kinds.diffusivity)
         .default(3.6e-9)
-        .describe("Of the acid in the pores."),
+        .describe("Of the acid in the pores. 3.6e-9 m2/s unless given."),
     }).prefault({}),
     heat: heatSchema(measures).optional(),
     injection: section({
@@ -263,7 +270,10 @@ export function acidizingSchema(measures: Measures) {
         .describe("The inlet has one pressure all over, or else one velocity."),
     }).optional(),
     outlet: section({
-      pressure: measures.quantity(kinds.pressure).default(0).describe("On `xmax`, or at the outer radius."),
+      pressure: measures
+        .quantity(kinds.pressure)
+        .default(0)
+        .describe("On `xmax`, or at the outer radius. 0 unless given."),
       closed: z.boolean().default(false).describe("Seal it, for flow between `sources`."),
     }).prefault({}),
     sources: section({
@@ -276,7 +286,7 @@ export function acidizingSchema(measures: Measures) {
       temperature: measures
         .field(kinds.temperature)
         .default(ROOM_TEMPERATURE)
-        .describe("Without `heat` it stays so, and still sets the reaction's rate."),
+        .describe("Without `heat` it stays so, and still sets the reaction's rate. 25 °C unless given."),
     }).prefault({}),
     time: timeSchema(measures),
     breakthrough: section({
@@ -285,7 +295,10 @@ export function acidizingSchema(measures: Measures) {
         .gt(1)
         .default(100)
         .describe("It is when the drop in pressure has fallen from its peak by this factor."),
-      stop: z.boolean().default(true).describe("Whether the run ends there."),
+      stop: z
+        .boolean()
+        .default(true)
+        .describe("Whether the run ends there, as it does unless this is false."),
     }).prefault({}),
     scheme: z
       .enum(["conservative", "block-centred", "staggered"])
