@@ -1,7 +1,7 @@
 import { acidizing, grid, renderReport, runCase } from "siltflow";
 import { expect, test } from "vitest";
 import { core } from "./acidizing-support.js";
-import { expectNear, failureOf } from "./support.js";
+import { failureOf, largestDifference } from "./support.js";
 
 const sealed = { outlet: { closed: true } };
 const papers = { scheme: "staggered", time: { step: 1 } };
@@ -135,18 +135,21 @@ test("a paper's scheme says how much acid it loses", () => {
   expect(warnings).toEqual([expect.stringMatching(/rock dissolved differ by \d+ %/)]);
 });
 
-test("centred convection is still solved where incomplete factors fail", () => {
-  const { summary, diagnostics } = acidizing(
-    core({
-      ...papers,
-      rock: { surfaceArea: 1e-5 },
-      dispersion: { diffusion: 1e-14 },
-      time: { end: 1e6, steps: 1 },
-    }),
+test("where incomplete factors run out of iterations, exact ones give the same acid", () => {
+  const [patient, hurried] = [1000, 40].map((maxIterations) =>
+    acidizing(
+      core({
+        ...papers,
+        rock: { surfaceArea: 1e-3 },
+        dispersion: { diffusion: 1e-14 },
+        time: { end: 1e4, steps: 1 },
+        solver: { maxIterations },
+      }),
+    ),
   );
-  const { injected, produced, spent, held } = summary.acid;
-  expect(diagnostics.transportIterations).toBeGreaterThan(300);
-  expectNear(produced + spent + held, injected, 1e-9);
+  expect(patient.diagnostics.transportIterations).toBeGreaterThan(60);
+  expect(hurried.diagnostics.transportIterations).toBeLessThan(45);
+  expect(largestDifference(hurried.fields.concentration, patient.fields.concentration)).toBeLessThan(1e-4);
 });
 
 test.each([

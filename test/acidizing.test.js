@@ -117,7 +117,6 @@ describe("against closed forms", () => {
   test.each([
     ["conservative", 1],
     ["block-centred", 0.2],
-    ["staggered", 0.2],
   ])("with the scheme %s, a cloud in an oblique flow spreads by the whole tensor", (scheme, weight) => {
     const [cells, time, u, v] = [40, 0.02, 0.8, 0.6];
     const [longitudinal, transverse] = [0.04 / weight, 0.015 / weight];

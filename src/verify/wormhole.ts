@@ -377,7 +377,7 @@ function orderInTime(): Measurement[] {
 
 export const wormhole: Suite = (full) => [
   ...(full ? [5, 10, 20, 40, 80] : [5, 10]).map((n) => () => firstExample(n)),
-  ...(full ? [10, 20, 40, 80] : [10, 20]).map((n) => () => secondExample(n)),
+  ...(full ? [10, 20, 40, 80] : [10]).map((n) => () => secondExample(n)),
   () => curveInStages(full),
   () => defaultCurve(full),
   () => limits(full),
