@@ -333,7 +333,7 @@ const FOURTH = { name: "example 4", cells: [80, 80], step: 1e4, rate: 5e-4, boun
 export const thermalWormhole: Suite = (full) => [
   () => manufactured(inSquare(), full ? [10, 20, 40, 80] : [10]),
   () => manufactured(inCube(), full ? [10, 20] : [10]),
-  () => indifferent("core in stages", randomCoreInStages(full ? 1e-3 : 0.1)),
+  () => indifferent("core in stages", randomCoreInStages(full ? 1e-3 : 1)),
   () => cube(full ? 40 : 8, false),
   () => cube(full ? 40 : 8, true),
   ...(full

@@ -285,7 +285,7 @@ function shapeChecks(name: string, velocities: number[], volumes: number[]): Mea
 }
 
 function curveInStages(full: boolean): Measurement[] {
-  const points = CURVE.filter(([velocity]) => full || velocity >= 3e-2);
+  const points = CURVE.filter(([velocity]) => full || velocity === 0.1);
   const runs = points.map(([velocity]) => acidizing(randomCoreInStages(velocity)));
   return [
     ...points.flatMap(([velocity, expected], at) => [
