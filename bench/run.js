@@ -1,6 +1,7 @@
 // Runs the benchmarks that are named, or all. docs/performance.md explains the figures.
 import { mkdirSync, rmSync } from "node:fs";
 import { cpus } from "node:os";
+import { acidizing } from "./acidizing.js";
 import { cavity } from "./cavity.js";
 import { centrifuge } from "./centrifuge.js";
 import { direct } from "./direct.js";
@@ -22,6 +23,7 @@ const BENCHMARKS = {
   stream,
   settling,
   cavity,
+  acidizing,
 };
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 if (!names.every((name) => Object.hasOwn(BENCHMARKS, name))) {

@@ -31,6 +31,9 @@ export { mesh } from "./mesh/mesh-domain.js";
 export type { MeshOptions } from "./mesh/mesh-options.js";
 export type { Prisms } from "./mesh/prisms.js";
 export { refineMesh } from "./mesh/refine.js";
+export { acidizing, acidizingSteps } from "./models/acidizing/acidizing.js";
+export type { AcidizingOptions } from "./models/acidizing/options.js";
+export type { AcidizingFields, AcidizingResult, AcidizingStep } from "./models/acidizing/result.js";
 export { aucFit } from "./models/auc-fit/auc-fit.js";
 export type { AucFitOptions } from "./models/auc-fit/options.js";
 export type {

@@ -7,6 +7,9 @@ import type { Result } from "../core/result.js";
 import { missingKey } from "../core/schema.js";
 import { quote, suggest } from "../core/text.js";
 import type { Cells } from "../mesh/mesh-domain.js";
+import { acidizing } from "../models/acidizing/acidizing.js";
+import { acidizingSchema } from "../models/acidizing/options.js";
+import { presentAcidizing } from "../models/acidizing/present.js";
 import { aucFit } from "../models/auc-fit/auc-fit.js";
 import { aucFitSchema } from "../models/auc-fit/options.js";
 import { caseValuesOf, presentAucFit } from "../models/auc-fit/present.js";
@@ -56,6 +59,7 @@ export const MODELS = {
   transport: { schema: transportSchema, run: transport, present: presentTransport },
   miscible: { schema: miscibleSchema, run: miscible, present: presentMiscible },
   waterflood: { schema: waterfloodSchema, run: waterflood, present: presentWaterflood, takesMesh: true },
+  acidizing: { schema: acidizingSchema, run: acidizing, present: presentAcidizing },
   stokes: { schema: stokesSchema, run: stokes, present: presentStokes, takesMesh: true },
   "stokes-darcy": {
     schema: stokesDarcySchema,

@@ -47,6 +47,12 @@ export interface Bitmap {
   values: Float64Array;
 }
 
+/** Several of those on the same axes and colours, side by side and to scale. */
+export interface MapRow extends Omit<Bitmap, "kind" | "values"> {
+  kind: "maps";
+  maps: { caption: string; values: Float64Array }[];
+}
+
 /** Values, each with the interval that it must lie in. */
 export interface RangePlot {
   kind: "ranges";
@@ -86,7 +92,7 @@ export interface FieldPlot {
   marksPlan?: boolean;
 }
 
-export type Figure = LinePlot | RangePlot | FieldPlot | Bitmap;
+export type Figure = LinePlot | RangePlot | FieldPlot | Bitmap | MapRow;
 
 /** Text for people. The first row holds the column headings. */
 export type TextTable = string[][];

@@ -1,12 +1,17 @@
-import type { Bitmap } from "../core/presentation.js";
+import type { Bitmap, MapRow } from "../core/presentation.js";
 import type { Markup } from "../formats/markup.js";
 import { Axis, BOTTOM_MARGIN, Frame, marginFor, PLOT_WIDTH, svg } from "./axes.js";
 import { barMargin, colourBar, image, shadesOf } from "./image.js";
 
-export function bitmap({ title, x, y, scale, columns, values }: Bitmap): Markup {
-  const [across, up, colour] = [x, y, scale].map((each) => new Axis(each, [values]));
-  const frame = new Frame(marginFor(up), 10, PLOT_WIDTH - marginFor(up) - barMargin(colour), 270);
-  const ramp = scale.range ? "grey" : "field";
+/** A map is to scale if its height is within these. */
+const [LEAST_HEIGHT, MOST_HEIGHT] = [80, 420];
+
+function draw(
+  { title, columns, values }: Pick<Bitmap, "title" | "columns" | "values">,
+  [across, up, colour]: Axis[],
+  frame: Frame,
+  ramp: "grey" | "field",
+): Markup {
   const rising = shadesOf(values, colour);
   const falling = new Uint8Array(values.length);
   for (let at = 0; at < values.length; at += columns)
@@ -18,4 +23,22 @@ export function bitmap({ title, x, y, scale, columns, values }: Bitmap): Markup 
     frame.verticalAxis(up, -1),
     colourBar(frame, colour, ramp),
   ]);
+}
+
+export function bitmap(plot: Bitmap): Markup {
+  const [across, up, colour] = [plot.x, plot.y, plot.scale].map((each) => new Axis(each, [plot.values]));
+  const frame = new Frame(marginFor(up), 10, PLOT_WIDTH - marginFor(up) - barMargin(colour), 270);
+  return draw(plot, [across, up, colour], frame, plot.scale.range ? "grey" : "field");
+}
+
+export function mapRow({ x, y, scale, columns, maps }: MapRow): Markup[] {
+  const lists = maps.map(({ values }) => values);
+  const [across, up, colour] = [x, y, scale].map((each) => new Axis(each, lists));
+  const room = PLOT_WIDTH - marginFor(up) - barMargin(colour);
+  const aspect = (y.range[1] - y.range[0]) / (x.range[1] - x.range[0]);
+  const height = Math.min(MOST_HEIGHT, Math.max(LEAST_HEIGHT, room * aspect));
+  const frame = new Frame(marginFor(up), 10, Math.min(room, Math.max(LEAST_HEIGHT, height / aspect)), height);
+  return maps.map(({ caption, values }) =>
+    draw({ title: caption, columns, values }, [across, up, colour], frame, "field"),
+  );
 }

@@ -82,6 +82,21 @@ function linesOf(mesh: Mesh): Pick<Slice, "outline" | "edges" | "labels"> {
   };
 }
 
+/** Prisms that are bent into a ring meet themselves, along a line that is no edge of theirs. */
+function withoutSeam(
+  { outline = [], ...lines }: ReturnType<typeof linesOf>,
+  pixel: number,
+): typeof lines & Pick<Slice, "outline"> {
+  const places = outline.map((ends) =>
+    centroid(ends)
+      .map((part) => Math.round((1e4 * part) / pixel) + 0)
+      .join(),
+  );
+  const counts = new Map<string, number>();
+  for (const place of places) counts.set(place, (counts.get(place) ?? 0) + 1);
+  return { ...lines, outline: outline.filter((_, at) => counts.get(places[at]) === 1) };
+}
+
 /** The whole of a 2D mesh, or the three planes through the middle of a 3D one. */
 export function meshSlices(source: Mesh | Prisms, active: Uint8Array): Slice[] {
   const mesh = source instanceof Mesh ? source : source.simplices();
@@ -103,7 +118,7 @@ export function meshSlices(source: Mesh | Prisms, active: Uint8Array): Slice[] {
       axes,
       caption:
         normal === undefined ? "" : `${axisNames[normal]} = ${formatNumber(grid.centres(normal)[0], 5)} m`,
-      ...(dimension === 2 && linesOf(mesh)),
+      ...(dimension === 2 && (source === mesh ? linesOf(mesh) : withoutSeam(linesOf(mesh), pixel))),
       isRaster: true,
       take({ values, gradient = [] }) {
         const taken = new Float64Array(cells.length).fill(NaN);

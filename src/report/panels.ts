@@ -11,7 +11,7 @@ import type { Markup } from "../formats/markup.js";
 import { Grid } from "../mesh/grid.js";
 import type { Cells } from "../mesh/mesh-domain.js";
 import { Axis } from "./axes.js";
-import { bitmap } from "./bitmap.js";
+import { bitmap, mapRow } from "./bitmap.js";
 import { FieldMap } from "./field-map.js";
 import { linePlot } from "./line-plot.js";
 import { meshSlices } from "./mesh-slices.js";
@@ -87,6 +87,10 @@ function panelOf(figure: Figure, slices?: Slice[]): Panel {
   if (figure.kind === "field") {
     if (!slices) throw new Error("A field plot needs its grid.");
     return fieldPanel(figure, slices);
+  }
+  if (figure.kind === "maps") {
+    const views = figure.maps.map(({ caption }) => caption);
+    return { title: figure.title, views, frames: [{ label: "", drawings: mapRow(figure) }] };
   }
   const drawing =
     figure.kind === "lines"

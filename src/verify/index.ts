@@ -21,8 +21,10 @@ import { pressureDependentDarcy } from "./pressure-dependent-darcy.js";
 import { quadraticFve } from "./quadratic-fve.js";
 import { settlingExact } from "./settling-exact.js";
 import { stokesExact } from "./stokes-exact.js";
+import { thermalWormhole } from "./thermal-wormhole.js";
 import { thickenerExact } from "./thickener-exact.js";
 import { upwindFve } from "./upwind-fve.js";
+import { wormhole } from "./wormhole.js";
 
 export type { Basis, Check } from "./check.js";
 
@@ -37,6 +39,8 @@ const SUITES: Record<string, Suite> = {
   "upwind-fve": upwindFve,
   "characteristic-displacement": characteristicDisplacement,
   "chemical-flood": (full) => [...chemicalFlood(full), ...polymerFlood(full)],
+  wormhole,
+  "thermal-wormhole": thermalWormhole,
   "stokes-exact": stokesExact,
   "dfve-stokes": dfveStokes,
   "brinkman-two-phase": brinkmanTwoPhase,
