@@ -26,8 +26,10 @@ import { quadraticFve } from "./quadratic-fve.js";
 import { settlingExact } from "./settling-exact.js";
 import { stokesExact } from "./stokes-exact.js";
 import { suspensionExact } from "./suspension-exact.js";
+import { thermalWormhole } from "./thermal-wormhole.js";
 import { thickenerExact } from "./thickener-exact.js";
 import { upwindFve } from "./upwind-fve.js";
+import { wormhole } from "./wormhole.js";
 
 export type { Basis, Check } from "./check.js";
 
@@ -42,6 +44,8 @@ const SUITES: Record<string, Suite> = {
   "upwind-fve": upwindFve,
   "characteristic-displacement": characteristicDisplacement,
   "chemical-flood": (full) => [...chemicalFlood(full), ...polymerFlood(full)],
+  wormhole,
+  "thermal-wormhole": thermalWormhole,
   "stokes-exact": stokesExact,
   "dfve-stokes": dfveStokes,
   "brinkman-two-phase": brinkmanTwoPhase,
