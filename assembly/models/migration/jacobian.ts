@@ -5,6 +5,9 @@ import { add, addProduct, both, mul, sub } from "../../core/lanes";
 import { Basin } from "./basin";
 import { OilZone } from "./oil-zone";
 
+/** In a pool, the links make up more than this share of the derivative of the oil's balance by its own excess. */
+const POOL_SHARE = 0.6;
+
 /**
  * A block is two SIMD pairs: the derivatives of (total, oil) by the potential, and by the excess. Each row has room
  * for `width` entries, which those of earlier rows fill from its start, and those of later rows from its end.
@@ -237,4 +240,64 @@ export function zoneTakeResidual(
 export function zoneAddCorrection(rows: i32, cellOf: I32s, pairs: F64s, x: F64s, first: i32): void {
   for (let row = 0; row < rows; row++)
     x.scatter(cellOf[row], first + row, add(x.gather(cellOf[row], first + row), pairs.pair(2 * row)));
+}
+
+/**
+ * Lists the rows in which capillarity spreads the oil more than storage and buoyancy hold it, and their neighbours: the pools.
+ * `place` gets each row's number among them plus one, or keeps its 0. Returns how many there are.
+ */
+export function zoneFindPools(matrix: ZoneMatrix, place: I32s, rowOf: I32s): i32 {
+  for (let row = 0; row < matrix.rows; row++) {
+    if (!(matrix.diagonal[4 * row + 1] > POOL_SHARE * matrix.diagonal[4 * row + 3])) continue;
+    place[row] = 1;
+    for (let entry = row * matrix.width; entry < (row + 1) * matrix.width; entry++)
+      if (entry < matrix.earlierEnd[row] || entry >= matrix.laterStart[row]) place[matrix.column[entry]] = 1;
+  }
+  let count = 0;
+  for (let row = 0; row < matrix.rows; row++) {
+    if (!place[row]) continue;
+    rowOf[count] = row;
+    place[row] = ++count;
+  }
+  return count;
+}
+
+/** Copies those rows and columns into a matrix of their own. */
+export function zoneExtract(matrix: ZoneMatrix, place: I32s, rowOf: I32s, part: ZoneMatrix): void {
+  for (let own = 0; own < part.rows; own++) {
+    const row = rowOf[own];
+    let earlier = own * part.width;
+    let later = earlier + part.width;
+    for (let entry = row * matrix.width; entry < (row + 1) * matrix.width; entry++) {
+      if (entry >= matrix.earlierEnd[row] && entry < matrix.laterStart[row]) continue;
+      const column = place[matrix.column[entry]] - 1;
+      if (column < 0) continue;
+      const at = column < own ? earlier++ : --later;
+      part.column[at] = column;
+      part.blocks.setPair(4 * at, matrix.blocks.pair(4 * entry));
+      part.blocks.setPair(4 * at + 2, matrix.blocks.pair(4 * entry + 2));
+    }
+    part.earlierEnd[own] = earlier;
+    part.laterStart[own] = later;
+    part.diagonal.setPair(4 * own, matrix.diagonal.pair(4 * row));
+    part.diagonal.setPair(4 * own + 2, matrix.diagonal.pair(4 * row + 2));
+  }
+}
+
+/** The pairs of b - A x in the rows listed. */
+export function zonePartResidual(
+  matrix: ZoneMatrix,
+  count: i32,
+  rowOf: I32s,
+  b: F64s,
+  x: F64s,
+  out: F64s,
+): void {
+  for (let own = 0; own < count; own++)
+    out.setPair(2 * own, sub(b.pair(2 * rowOf[own]), rowProduct(matrix, rowOf[own], x)));
+}
+
+export function zoneAddPart(count: i32, rowOf: I32s, pairs: F64s, x: F64s): void {
+  for (let own = 0; own < count; own++)
+    x.setPair(2 * rowOf[own], add(x.pair(2 * rowOf[own]), pairs.pair(2 * own)));
 }

@@ -1,17 +1,15 @@
 // The default scheme: backward Euler with each fluid's mobility from upstream at the end of the step, by Newton's method.
 import type { F64s, I32s, KernelRecord, Workspace } from "../../../bindings/workspace.js";
-import { bicgstab } from "../../solvers/bicgstab.js";
 import { gmres } from "../../solvers/gmres.js";
 import { multigrid } from "../../solvers/multigrid.js";
 import { solveNonlinear } from "../../solvers/nonlinear.js";
 import { type Apply, norm } from "../../solvers/operator.js";
 import { Stencil } from "../../solvers/stencil.js";
 import type { Basin, Scheme } from "./basin.js";
+import { type ZoneMatrix, zoneMatrix, zoneSolver } from "./zone-solver.js";
 
 /** The share of its residual that a linear solve leaves, and its most iterations. */
 const [FORCING, MOST_ITERATIONS] = [0.03, 25];
-/** The same for the solve on the oil zone within each of those. */
-const [ZONE_FORCING, MOST_ZONE_ITERATIONS] = [0.1, 12];
 /** A sweep leaves the cells that are this near to balance, in pore volumes, to Newton's method. */
 const SWEEP_TOLERANCE = 1e-4;
 /** The multigrid is built again after a solve of more iterations than this. */
@@ -42,8 +40,7 @@ export class NewtonScheme implements Scheme {
   readonly #hierarchy: Workspace;
   #cycle: Apply | undefined;
   readonly #zoneSpace: Workspace;
-  #matrix!: KernelRecord<"ZoneMatrix">;
-  #rows = -1;
+  #matrix: ZoneMatrix;
 
   constructor(
     private readonly basin: Basin,
@@ -53,6 +50,7 @@ export class NewtonScheme implements Scheme {
     const { space, network } = basin;
     const { size, cells, level } = network;
     [this.#hierarchy, this.#zoneSpace, this.#first] = [space.scope(), space.scope(), size + 2];
+    this.#matrix = zoneMatrix(this.#zoneSpace, 0, network.toLink.length);
     this.#stencil = new Stencil(space, network.shape);
     const [residual, step, image] = Array.from({ length: 3 }, () => space.f64(this.#first + cells.length));
     const [inflow, weight, span, unweighted, floor, pin] = Array.from({ length: 6 }, () => space.f64(size));
@@ -104,7 +102,7 @@ export class NewtonScheme implements Scheme {
         advance: () => {
           if (length < 1) scale(step.length, length, step, step);
           combine(network.size, 1, arrays.potential, -1, step, arrays.potential);
-          oilZoneUpdate(record, this.#zone, this.#rows, step, this.#first);
+          oilZoneUpdate(record, this.#zone, this.#matrix.rows, step, this.#first);
           const before = error;
           error = this.#linearise(duration);
           length = error > before ? Math.max(LEAST_LENGTH, length / 2) : Math.min(1, 1.5 * length);
@@ -128,37 +126,26 @@ export class NewtonScheme implements Scheme {
     combine(size, 1, residual, -1, inflow, residual);
     combine(size, 1, residual, -1, arrays.waterSource, residual);
     multiply(size, residual, weight, residual);
-    zoneAssemble(record, this.#zone, this.#balance, this.#matrix, duration, residual, this.#first);
-    const length = this.#first + this.#rows;
+    zoneAssemble(record, this.#zone, this.#balance, this.#matrix.record, duration, residual, this.#first);
+    const length = this.#first + this.#matrix.rows;
     return Number.isNaN(space.kernels.sum(length, residual)) ? NaN : maxAbs(length, residual);
   }
 
   #makeRoom(rows: number): void {
-    if (rows === this.#rows) return;
-    const [scope, width] = [this.#zoneSpace, this.basin.network.toLink.length];
-    scope.free();
-    this.#rows = rows;
-    this.#matrix = scope.record("ZoneMatrix", {
-      rows,
-      width,
-      earlierEnd: scope.i32(rows, "unset"),
-      laterStart: scope.i32(rows, "unset"),
-      column: scope.i32(rows * width, "unset"),
-      blocks: scope.f64(4 * rows * width, "unset"),
-      diagonal: scope.f64(4 * rows, "unset"),
-      pivots: scope.f64(4 * rows, "unset"),
-    });
+    if (rows === this.#matrix.rows) return;
+    this.#zoneSpace.free();
+    this.#matrix = zoneMatrix(this.#zoneSpace, rows, this.#matrix.width);
   }
 
   #findStep(scope: Workspace): void {
     const { kernels } = scope;
     const { residual, step, weight } = this.#vectors;
-    const size = this.#first + this.#rows;
+    const size = this.#first + this.#matrix.rows;
     this.#stencil.updateDiagonal();
     const product: Apply = (x, y) => {
       this.#stencil.product(x, y);
       kernels.multiply(weight.length, y, weight, y);
-      kernels.zoneCompleteProduct(this.#matrix, this.#cellOf, x, y, this.#first);
+      kernels.zoneCompleteProduct(this.#matrix.record, this.#cellOf, x, y, this.#first);
     };
     const solve = gmres(
       { space: scope, size, product, precondition: this.#preconditioner(scope, product) },
@@ -176,26 +163,18 @@ export class NewtonScheme implements Scheme {
 
   #preconditioner(scope: Workspace, product: Apply): Apply {
     const { kernels } = scope;
-    const [matrix, rows, cellOf, first] = [this.#matrix, this.#rows, this.#cellOf, this.#first];
+    const [{ rows }, cellOf, first] = [this.#matrix, this.#cellOf, this.#first];
     const { image, span, unweighted } = this.#vectors;
     if (!this.#cycle) this.#hierarchy.free();
     const cycle = (this.#cycle ??= multigrid(this.#hierarchy, this.#stencil, true));
-    kernels.zoneFactor(matrix);
     const [left, correction] = [scope.f64(2 * rows), scope.f64(2 * rows)];
-    const solveZone = bicgstab({
-      space: scope,
-      size: 2 * rows,
-      product: (x, y) => kernels.zoneProduct(matrix, x, y),
-      precondition: (b, x) => kernels.zoneSolve(matrix, b, x),
-    });
+    const solveZone = zoneSolver(scope, this.#matrix);
     return (b, x) => {
       kernels.multiply(span.length, b, span, unweighted);
       cycle(unweighted, x.fill(0));
       product(x, image);
       kernels.zoneTakeResidual(rows, cellOf, b, image, first, left);
-      const goal = ZONE_FORCING * norm(scope, left);
-      let iterations = 0;
-      solveZone(left, correction.fill(0), (size) => ++iterations >= MOST_ZONE_ITERATIONS || !(size > goal));
+      solveZone(left, correction);
       kernels.zoneAddCorrection(rows, cellOf, correction, x, first);
     };
   }
