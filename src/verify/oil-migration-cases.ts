@@ -20,11 +20,11 @@ const FLUID = {
 
 /** The depth of the middle of the bed. */
 export const domeDepth = (x: number, y: number): number => CREST + CURVATURE * (x * x + y * y);
+const top = (x: number, y: number): number => domeDepth(x, y) - ROCK.thickness / 2;
 
 /** One dome, with oil entering `offset` cells from its crest for a million years. Water alone crosses the rim. */
 export function dome(offset: number, layers = 1): Omit<MigrationOptions, "time"> {
   const [side, rim] = [CELLS * WIDTH, { oil: "stays" } as const];
-  const top = (x: number, y: number): number => domeDepth(x, y) - ROCK.thickness / 2;
   return {
     domain: { size: [side, side], origin: [-side / 2, -side / 2], cells: [CELLS, CELLS] },
     beds: [{ ...ROCK, name: "lower", top, layers, verticalPermeability: layers > 1 ? 1e-14 : 1e-13 }],
@@ -41,8 +41,13 @@ export function leakingDome(): Omit<MigrationOptions, "time"> {
   return {
     ...single,
     beds: [
-      { ...ROCK, name: "upper", top: (x, y) => domeDepth(x, y) - ROCK.thickness / 2 - 60 },
-      { ...single.beds![0], sealPermeability: (x, y) => (Math.hypot(x - 4 * WIDTH, y) < 1 ? seal : 0) },
+      { ...ROCK, name: "upper", top: (x, y) => top(x, y) - 60 },
+      {
+        ...ROCK,
+        name: "lower",
+        top,
+        sealPermeability: (x, y) => (Math.hypot(x - 4 * WIDTH, y) < 1 ? seal : 0),
+      },
     ],
   };
 }

@@ -43,6 +43,7 @@ export class Basin {
   readonly warnings: string[] = [];
   readonly network: BasinNetwork;
   readonly sources: Source[];
+  readonly waterViscosity: number;
   readonly closed: number[][];
   readonly record: KernelRecord<"Basin">;
   readonly arrays: Record<
@@ -74,6 +75,7 @@ export class Basin {
       throw new SiltflowError("bad-value", "The oil must be lighter than the water.", {
         key: "fluid.oil.density",
       });
+    this.waterViscosity = fluid.water.viscosity;
     const layers = beds.reduce((sum, bed) => sum + bed.layers, 0);
     requireMemory((grid.shape[0] + 2) * (grid.shape[1] + 2) * layers, BYTES_PER_CELL, "domain.cells");
 

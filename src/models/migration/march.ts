@@ -143,7 +143,7 @@ export class March {
       {
         hint:
           scheme === "newton"
-            ? "Look for a source in rock too tight to take it, or raise method.maxIterations."
+            ? "Look for a part that is full of oil which may not leave, or a source in very tight rock. Or raise method.maxIterations."
             : "Use the scheme newton.",
       },
     );

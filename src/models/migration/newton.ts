@@ -66,9 +66,9 @@ export class NewtonScheme implements Scheme {
       cellOf: this.#cellOf,
     });
 
-    const { viscosity } = basin.settings.fluid!.water;
     const conductanceOf = (cell: number): number =>
-      network.toLink.reduce((sum, offset) => sum + network.transmissibility[cell + offset], 0) / viscosity;
+      network.toLink.reduce((sum, offset) => sum + network.transmissibility[cell + offset], 0) /
+      basin.waterViscosity;
     for (const [cell] of basin.closed) {
       pin.view()[cell] = conductanceOf(cell) || Number.EPSILON;
       // A pin belongs to the matrix and not to the residual, and only the zone's rows keep the two apart.
