@@ -6,6 +6,7 @@ import { centrifuge } from "./centrifuge.js";
 import { direct } from "./direct.js";
 import { forchheimer, nonlinearMultigrid } from "./forchheimer.js";
 import { build } from "./harness.js";
+import { migration, migrationSchemes } from "./migration.js";
 import { settling } from "./settling.js";
 import { stream } from "./stream.js";
 import { upscale } from "./upscale.js";
@@ -22,6 +23,8 @@ const BENCHMARKS = {
   stream,
   settling,
   cavity,
+  migration,
+  "migration-schemes": migrationSchemes,
 };
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 if (!names.every((name) => Object.hasOwn(BENCHMARKS, name))) {

@@ -51,6 +51,16 @@ export { sampleEstuary } from "./models/estuary/sample.js";
 export { lamm, lammSteps } from "./models/lamm/lamm.js";
 export type { LammOptions } from "./models/lamm/options.js";
 export type { LammEquilibrium, LammProfile, LammResult } from "./models/lamm/result.js";
+export { migration, migrationSteps } from "./models/migration/migration.js";
+export type { MigrationOptions, ModelProblemOptions } from "./models/migration/options.js";
+export type {
+  Accumulation,
+  MigrationFields,
+  MigrationResult,
+  MigrationStep,
+  ModelProblemResult,
+} from "./models/migration/result.js";
+export { type MapData, type MapOptions, readMap } from "./formats/map.js";
 export { miscible, miscibleSteps } from "./models/miscible/miscible.js";
 export type { MiscibleOptions } from "./models/miscible/options.js";
 export type { MiscibleFields, MiscibleResult, MiscibleStep } from "./models/miscible/result.js";

@@ -2,6 +2,7 @@ import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocume
 import { type Place, SiltflowError } from "../core/errors.js";
 import * as schema from "../core/schema.js";
 import { pathFrom } from "../formats/files.js";
+import { mapFilesOf } from "./map-files.js";
 
 type Tree = Record<string, unknown>;
 
@@ -106,7 +107,10 @@ export class CaseDocument {
       const path = schema.isMap(test) ? test.file : test;
       return typeof path === "string" ? [[`data.${index}.file`, pathFrom(this.file, path)] as const] : [];
     });
-    return new Map([...found, ...tests]);
+    const maps = mapFilesOf(this.data).map(
+      ([key, { file }]) => [`${key}.file`, pathFrom(this.file, file)] as const,
+    );
+    return new Map([...found, ...tests, ...maps]);
   }
 
   /** The line of a key, or of as much of its path as is written. A value that was set afterwards has none. */

@@ -19,6 +19,9 @@ import { presentEstuary } from "../models/estuary/present.js";
 import { lamm } from "../models/lamm/lamm.js";
 import { lammSchema } from "../models/lamm/options.js";
 import { presentLamm } from "../models/lamm/present.js";
+import { migration } from "../models/migration/migration.js";
+import { migrationSchema } from "../models/migration/options.js";
+import { presentMigration } from "../models/migration/present.js";
 import { miscible } from "../models/miscible/miscible.js";
 import { miscibleSchema } from "../models/miscible/options.js";
 import { presentMiscible } from "../models/miscible/present.js";
@@ -59,6 +62,7 @@ export const MODELS = {
   transport: { schema: transportSchema, run: transport, present: presentTransport },
   miscible: { schema: miscibleSchema, run: miscible, present: presentMiscible },
   waterflood: { schema: waterfloodSchema, run: waterflood, present: presentWaterflood, takesMesh: true },
+  migration: { schema: migrationSchema, run: migration, present: presentMigration },
   stokes: { schema: stokesSchema, run: stokes, present: presentStokes, takesMesh: true },
   "stokes-darcy": {
     schema: stokesDarcySchema,

@@ -14,6 +14,7 @@ import { withDeck } from "./deck-domain.js";
 import { CaseDocument } from "./document.js";
 import { withFeedFile } from "./feed-file.js";
 import { withFloodDeck } from "./flood-deck.js";
+import { withMapFiles } from "./map-files.js";
 import { withMesh } from "./mesh-domain.js";
 import { modelNamed, type ModelResult, present } from "./models.js";
 import { withScans } from "./scan-folder.js";
@@ -70,7 +71,8 @@ function solve(
   const scans = withScans(deck.options, source.file, files);
   const feed = withFeedFile(scans.options, source.file, files);
   const bed = withBedFile(feed.options, source.file, files);
-  const flood = withFloodDeck(withDataFiles(bed.options, source.file, files), source.file, files);
+  const maps = withMapFiles(bed.options, source.file, files);
+  const flood = withFloodDeck(withDataFiles(maps.options, source.file, files), source.file, files);
 
   const resolvedText = (result: ModelResult, relocate: (path: string) => string): string => {
     const resolved = CaseDocument.of({ siltflow, model: name, title, units: "si", ...settings });
@@ -86,6 +88,7 @@ function solve(
       ...scans.warnings,
       ...feed.warnings,
       ...bed.warnings,
+      ...maps.warnings,
       ...flood.warnings,
     );
     return {

@@ -76,8 +76,8 @@ export interface FieldPlot {
   frames: FieldValues[];
   /** On a 2D mesh, draw the cells' edges and the boundaries' names. */
   showsMesh?: boolean;
-  /** Draw lines of equal value, which suits a smooth field. */
-  contours?: boolean;
+  /** Draw lines of equal value, which suits a smooth field, or on a 2D grid those of another field. */
+  contours?: boolean | { values: Float64Array; levels: number[] };
   /** Lines to draw over a map of a whole grid, such as streamlines, by their points. */
   paths?: number[][][];
   /** Points to mark, with their names. */
@@ -130,4 +130,4 @@ export function fittingUnit(values: Iterable<number>, choices: readonly string[]
   return choices.findLast((unit) => largest >= 0.9995 * parseUnit(unit).factor) ?? choices[0];
 }
 
-export const TIME_UNITS = ["s", "min", "h", "day", "year"];
+export const TIME_UNITS = ["s", "min", "h", "day", "year", "Myr"];

@@ -37,12 +37,13 @@ function hasNumbersAt(table: Table<string>, place: number): boolean {
 
 /**
  * Reads x, y and a value, which `z` describes. Bare coordinates are in metres. With no header, three columns are x, y
- * and z in that order; more are ambiguous, since a point's number often comes first.
+ * and z in that order; more are ambiguous, since a point's number often comes first. With `keepsGaps`, a point
+ * with no value is kept, as NaN.
  */
 export function readXyz(
   files: Files,
   path: string,
-  z: Wanted,
+  z: Wanted & { keepsGaps?: boolean },
   options: TableOptions = {},
   key?: string,
 ): XyzFile {
@@ -61,7 +62,7 @@ export function readXyz(
     if (table.headings.length > 0)
       table.warnings.push(`${table.file}: The columns were taken for x, y and z in that order.`);
   }
-  const columns = table.complete(XYZ_ROLES);
+  const columns = table.complete(XYZ_ROLES, z.keepsGaps ? "z" : undefined);
   return {
     x: columns.x.values,
     y: columns.y.values,

@@ -65,7 +65,7 @@ export class FieldMap {
     return svg(`${plot.title} ${this.slice.caption}`.trim(), frame.bottom + BOTTOM_MARGIN, [
       markup`<rect ${frame.box} fill="${this.slice.isRaster ? "#fff" : "#d9dde2"}"/>`,
       this.#cells(values),
-      plot.contours && values.length <= MOST_CONTOURED_CELLS && this.#contours(values),
+      plot.contours && values.length <= MOST_CONTOURED_CELLS && this.#contours(values, plot.contours),
       this.#flow(at),
       (this.#overlay ??= markup`${this.#drawOverlay(plot)}`),
     ]);
@@ -105,7 +105,7 @@ export class FieldMap {
     return image(this.#frame, columns.length, pixels);
   }
 
-  #contours(values: Float64Array): Markup {
+  #contours(values: Float64Array, of: NonNullable<FieldPlot["contours"]>): Markup {
     const centres = this.#edges.map((edges) => edges.slice(1).map((edge, i) => (edge + edges[i]) / 2));
     const coordinate = (axis: number, position: number): number => {
       const [before, after] = [Math.floor(position - 0.5), Math.ceil(position - 0.5)].map(
@@ -120,8 +120,9 @@ export class FieldMap {
     // A level that a uniform field sits on would trace its rounding errors.
     const first = this.colour.share(values.find((value) => !Number.isNaN(value)) ?? 0);
     const varies = values.some((value) => Math.abs(this.colour.share(value) - first) > 0.01);
-    const path = varies
-      ? contourPath(values, centres[0].length, levels, (i, j) =>
+    const traced = typeof of === "object" ? of : varies && { values, levels };
+    const path = traced
+      ? contourPath(traced.values, centres[0].length, traced.levels, (i, j) =>
           this.#pixels([coordinate(0, i), coordinate(1, j)]).join(" "),
         )
       : "";

@@ -17,6 +17,7 @@ import { forchheimerPicard } from "./forchheimer-picard.js";
 import { hdgStokesDarcy } from "./hdg-stokes-darcy.js";
 import { lammCharacteristic } from "./lamm-characteristic.js";
 import { lammInverse } from "./lamm-inverse.js";
+import { oilMigration } from "./oil-migration.js";
 import { parabolicBlockCentred } from "./parabolic-block-centred.js";
 import { polymerFlood } from "./polymer-flood.js";
 import { pressureDependentDarcy } from "./pressure-dependent-darcy.js";
@@ -27,6 +28,7 @@ import { thickenerExact } from "./thickener-exact.js";
 import { upwindFve } from "./upwind-fve.js";
 
 export type { Basis, Check } from "./check.js";
+export * as migrationCases from "./oil-migration-cases.js";
 
 const SUITES: Record<string, Suite> = {
   "darcy-exact": darcyExact,
@@ -42,6 +44,7 @@ const SUITES: Record<string, Suite> = {
   "stokes-exact": stokesExact,
   "dfve-stokes": dfveStokes,
   "brinkman-two-phase": brinkmanTwoPhase,
+  "oil-migration": oilMigration,
   "hdg-stokes-darcy": hdgStokesDarcy,
   "settling-exact": settlingExact,
   "thickener-exact": thickenerExact,

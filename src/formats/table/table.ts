@@ -107,10 +107,13 @@ export class Table<Role extends string> {
   }
 
   /** Columns without the rows in which any of them has no value. */
-  complete<Some extends Role>(roles: readonly Some[]): Record<Some, TableColumn> {
+  complete<Some extends Role>(roles: readonly Some[], optional?: Some): Record<Some, TableColumn> {
     const columns = roles.map((role) => this.column(role));
     const { lines } = columns[0];
-    const counts = lines.map((_, row) => columns.filter(({ values }) => !Number.isNaN(values[row])).length);
+    const counts = lines.map(
+      (_, row) =>
+        columns.filter(({ values }, at) => roles[at] === optional || !Number.isNaN(values[row])).length,
+    );
     const kept = (list: number[]): number[] => list.filter((_, row) => counts[row] === roles.length);
     if (kept(lines).length === 0) throw this.fault(undefined, `No row has all of ${roles.join(", ")}.`);
     const partial = lines.filter((_, row) => counts[row] > 0 && counts[row] < roles.length);
