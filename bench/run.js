@@ -8,6 +8,7 @@ import { channel } from "./channel.js";
 import { direct } from "./direct.js";
 import { forchheimer, nonlinearMultigrid } from "./forchheimer.js";
 import { build } from "./harness.js";
+import { migration, migrationSchemes } from "./migration.js";
 import { settling } from "./settling.js";
 import { stream } from "./stream.js";
 import { upscale } from "./upscale.js";
@@ -26,6 +27,8 @@ const BENCHMARKS = {
   cavity,
   channel,
   acidizing,
+  migration,
+  "migration-schemes": migrationSchemes,
 };
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 if (!names.every((name) => Object.hasOwn(BENCHMARKS, name))) {

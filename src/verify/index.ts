@@ -19,6 +19,7 @@ import { hdgStokesDarcy } from "./hdg-stokes-darcy.js";
 import { lammCharacteristic } from "./lamm-characteristic.js";
 import { lammInverse } from "./lamm-inverse.js";
 import { multiresolutionSettling } from "./multiresolution-settling.js";
+import { oilMigration } from "./oil-migration.js";
 import { parabolicBlockCentred } from "./parabolic-block-centred.js";
 import { polymerFlood } from "./polymer-flood.js";
 import { pressureDependentDarcy } from "./pressure-dependent-darcy.js";
@@ -49,6 +50,7 @@ const SUITES: Record<string, Suite> = {
   "stokes-exact": stokesExact,
   "dfve-stokes": dfveStokes,
   "brinkman-two-phase": brinkmanTwoPhase,
+  "oil-migration": oilMigration,
   "hdg-stokes-darcy": hdgStokesDarcy,
   "settling-exact": settlingExact,
   "thickener-exact": thickenerExact,

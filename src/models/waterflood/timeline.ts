@@ -29,8 +29,9 @@ export function endOf({ time, output }: WaterfloodSettings): number {
   return end;
 }
 
+/** A field's life is counted in days, as its decks count it. */
 export function describeTime(time: number): string {
-  const unit = fittingUnit([time], TIME_UNITS.slice(0, -1));
+  const unit = fittingUnit([time], TIME_UNITS.slice(0, TIME_UNITS.indexOf("year")));
   return `${inUnit(time, unit)} ${unit}`;
 }
 
