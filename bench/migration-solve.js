@@ -5,7 +5,6 @@ import { dome, leakingDome, MYR, twoBedBasin } from "../dist/src/verify/oil-migr
 /** A run is given up after this many CPU seconds. */
 const PATIENCE = Number(process.argv[4] ?? Infinity);
 
-
 const CASES = {
   flank: () => ({ ...dome(7), time: { end: 2 * MYR } }),
   leak: () => ({ ...leakingDome(), time: { end: 3 * MYR } }),

@@ -48,7 +48,9 @@ describe("a closed vessel", () => {
   });
 
   test("the printed scheme goes negative where the default does not", () => {
-    const least = (method) => suspension({ ...TUBE, tilt: 0, liquid: { ...SILT.liquid, viscosity: 100 }, method }).diagnostics.leastConcentration;
+    const least = (method) =>
+      suspension({ ...TUBE, tilt: 0, liquid: { ...SILT.liquid, viscosity: 100 }, method }).diagnostics
+        .leastConcentration;
     expect(least({ scheme: "dfve-centred" })).toBeLessThan(-1e-3);
     expect(least({})).toBeGreaterThanOrEqual(0);
   });
@@ -66,7 +68,9 @@ describe("a closed vessel", () => {
       time: { end: 20 * time, step: 4 * time },
     });
     // Newton's method may give up a little of a limited slope in one run and not in the other.
-    expect(largestDifference(scaled.fields.concentration, suspension(TUBE).fields.concentration)).toBeLessThan(1e-4);
+    expect(
+      largestDifference(scaled.fields.concentration, suspension(TUBE).fields.concentration),
+    ).toBeLessThan(1e-4);
   });
 
   test("with an axis, it holds the volume of a cone, whose rate of clearing is that of its rim", () => {
@@ -74,7 +78,14 @@ describe("a closed vessel", () => {
       ...TUBE,
       tilt: 0,
       axisymmetric: true,
-      domain: { polygon: [[0, 0], [0.1, 0.2], [0, 0.2]], cellSize: 0.07 },
+      domain: {
+        polygon: [
+          [0, 0],
+          [0.1, 0.2],
+          [0, 0.2],
+        ],
+        cellSize: 0.07,
+      },
       time: { end: 1, step: 1 },
     });
     expectNear(summary.volume, (Math.PI * 0.01 * 0.2) / 3, 1e-12);
@@ -89,8 +100,18 @@ describe("a closed vessel", () => {
 
   test("concentrations may be given by mass, by formula or by region", () => {
     const solidsOf = (initial) =>
-      suspension({ ...TUBE, domain: { ...TUBE.domain, regions: { low: "y < 0.03" } }, initial, time: { end: 1, step: 1 } }).summary.solids;
-    for (const initial of ["125 g/l", { formula: "250 * y / 0.06", unit: "g/l" }, { low: "250 kg/m3", otherwise: 0 }, (x, y) => y / 0.6])
+      suspension({
+        ...TUBE,
+        domain: { ...TUBE.domain, regions: { low: "y < 0.03" } },
+        initial,
+        time: { end: 1, step: 1 },
+      }).summary.solids;
+    for (const initial of [
+      "125 g/l",
+      { formula: "250 * y / 0.06", unit: "g/l" },
+      { low: "250 kg/m3", otherwise: 0 },
+      (x, y) => y / 0.6,
+    ])
       expectNear(solidsOf(initial), 0.05 * 0.02 * 0.06, 1e-12);
   });
 });
@@ -100,7 +121,10 @@ describe("openings", () => {
     const { summary, series, diagnostics } = suspension({
       ...DUCT,
       boundary: {
-        xmin: { inflow: { formula: "t > 1.3 ? 0.01 : 0" }, concentration: { formula: "t < 4.1 ? 50 : 0", unit: "g/l" } },
+        xmin: {
+          inflow: { formula: "t > 1.3 ? 0.01 : 0" },
+          concentration: { formula: "t < 4.1 ? 50 : 0", unit: "g/l" },
+        },
         xmax: { pressure: 0 },
       },
       time: { end: 10, tolerance: 0.05 },
@@ -116,7 +140,11 @@ describe("openings", () => {
       ...SILT,
       axisymmetric: true,
       domain: { size: [0.1, 0.2], cells: [2, 8], boundaries: { side: "x > 0.099 and abs(y - 0.1) < 0.03" } },
-      boundary: { side: { inflow: 4e-6, concentration: 0.02 }, ymin: { inflow: -1e-6 }, ymax: { inflow: -3e-6, slip: true } },
+      boundary: {
+        side: { inflow: 4e-6, concentration: 0.02 },
+        ymin: { inflow: -1e-6 },
+        ymax: { inflow: -3e-6, slip: true },
+      },
       time: { end: 2e4, tolerance: 0.05 },
     });
     expectNear(summary.openings.ymin.concentration, 0.08, 0.01);
@@ -125,7 +153,9 @@ describe("openings", () => {
 
   test("a screen that clogs stops the run, which keeps its results", () => {
     const boundary = { xmin: { inflow: 0.1, concentration: 0.2 }, xmax: { inflow: -0.1, screen: true } };
-    const { message, key, partial } = failureOf(() => suspension({ ...DUCT, domain: { size: [1, 0.1], cells: [2, 1] }, boundary }));
+    const { message, key, partial } = failureOf(() =>
+      suspension({ ...DUCT, domain: { size: [1, 0.1], cells: [2, 1] }, boundary }),
+    );
     expect(message).toMatch(/stopped at .* packing limit/);
     expect(key).toBe("boundary.xmax.screen");
     expectNear(partial.summary.solids, 0.02 * partial.series.time.at(-1), 1e-10);
@@ -162,8 +192,16 @@ test.each([
   [{ initial: { formula: "x - 0.01" } }, "initial", /cannot be negative/],
   [{ initial: "10 %" }, "initial", /by mass or by volume/],
   [{ boundary: { ymin: { inflow: 1e-6 } } }, "boundary", /closed.*1e-6 m³\/s flows in and 0 m³\/s out/],
-  [{ boundary: { ymin: { inflow: 1e-6 }, ymax: { inflow: { formula: "t < 10 ? -1e-6 : -2e-6" } } } }, "boundary", /stopped at 10 s.*closed/],
-  [{ boundary: { ymin: { inflow: 1e-6, concentration: 0.7 }, ymax: { pressure: 0 } } }, "boundary.ymin.concentration", /packing limit/],
+  [
+    { boundary: { ymin: { inflow: 1e-6 }, ymax: { inflow: { formula: "t < 10 ? -1e-6 : -2e-6" } } } },
+    "boundary",
+    /stopped at 10 s.*closed/,
+  ],
+  [
+    { boundary: { ymin: { inflow: 1e-6, concentration: 0.7 }, ymax: { pressure: 0 } } },
+    "boundary.ymin.concentration",
+    /packing limit/,
+  ],
   [{ boundary: { ymin: { concentration: 0.1 } } }, "boundary.ymin.concentration", /through a wall/],
   [{ boundary: { ymin: { inflow: 1e-6, flux: 1 } } }, "boundary.ymin", /both flux and inflow/],
   [{ boundary: { floor: {} } }, "boundary.floor", /floor/],

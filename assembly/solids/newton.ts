@@ -13,7 +13,16 @@ const KEPT_GAP = 0.01;
  * of solids that the step moves, plus `penalty` times what was cut from it: a whole step conserves solids, so only a
  * whole one may be the last.
  */
-export function stepToKinks(n: i32, solids: F64s, step: F64s, volume: F64s, kinkCount: i32, kinks: F64s, limit: f64, penalty: f64): f64 {
+export function stepToKinks(
+  n: i32,
+  solids: F64s,
+  step: F64s,
+  volume: F64s,
+  kinkCount: i32,
+  kinks: F64s,
+  limit: f64,
+  penalty: f64,
+): f64 {
   let size = 0.0;
   for (let cell = 0; cell < n; cell++) {
     const from = solids[cell];

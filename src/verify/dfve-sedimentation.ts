@@ -6,7 +6,14 @@ import type { SuspensionOptions } from "../models/suspension/options.js";
 import type { SuspensionResult } from "../models/suspension/result.js";
 import { suspension } from "../models/suspension/suspension.js";
 import { atMost, between, lastOrder, type Measurement, type Suite, within, withinShare } from "./check.js";
-import { equilibriumError, HUMP_ERRORS, humpErrors, ringErrors, SCALED_LIQUID, valueAt } from "./sedimentation-cases.js";
+import {
+  equilibriumError,
+  HUMP_ERRORS,
+  humpErrors,
+  ringErrors,
+  SCALED_LIQUID,
+  valueAt,
+} from "./sedimentation-cases.js";
 import { stokesErrors } from "./stokes-norms.js";
 
 const scheme = "dfve-centred";
@@ -28,21 +35,49 @@ const HUMP_TABLE: Record<number, Record<number, number[]>> = {
 const HUMP_ORDERS = [1.75, 1.04, 1.79, 1.04, 0.81];
 
 function hump(end: number, sizes: number[]): Measurement[] {
-  const errors = sizes.map((n) => humpErrors(n, { end, step: 0.01 }, { scheme, penalty: 20, solidsPenalty: 1 }));
+  const errors = sizes.map((n) =>
+    humpErrors(n, { end, step: 0.01 }, { scheme, penalty: 20, solidsPenalty: 1 }),
+  );
   return HUMP_ERRORS.flatMap((name, at) => [
     ...sizes.map((n, row) =>
-      withinShare("independent", `Example 1, t = ${end}, n = ${n}: ${name}`, errors[row][at], HUMP_TABLE[end][n][at], 0.01),
+      withinShare(
+        "independent",
+        `Example 1, t = ${end}, n = ${n}: ${name}`,
+        errors[row][at],
+        HUMP_TABLE[end][n][at],
+        0.01,
+      ),
     ),
     ...(end === 1 && sizes.includes(20)
-      ? [within("order", `Example 1: order of the ${name}`, lastOrder(errors.map((row) => row[at])), HUMP_ORDERS[at], 0.03)]
+      ? [
+          within(
+            "order",
+            `Example 1: order of the ${name}`,
+            lastOrder(errors.map((row) => row[at])),
+            HUMP_ORDERS[at],
+            0.03,
+          ),
+        ]
       : []),
   ]);
 }
 
 const BOXES = [
   { diffusion: 0.02, tilt: 0, centroid: [0.49992, 0.742965], range: [0.018755, 0.243864], speed: 6.6767e-4 },
-  { diffusion: 0.02, tilt: 45, centroid: [0.619476, 0.811563], range: [0.00859, 0.304203], speed: 2.641682e-2 },
-  { diffusion: 0.001, tilt: 0, centroid: [0.499951, 0.693017], range: [-0.009302, 0.583305], speed: 1.18314e-3 },
+  {
+    diffusion: 0.02,
+    tilt: 45,
+    centroid: [0.619476, 0.811563],
+    range: [0.00859, 0.304203],
+    speed: 2.641682e-2,
+  },
+  {
+    diffusion: 0.001,
+    tilt: 0,
+    centroid: [0.499951, 0.693017],
+    range: [-0.009302, 0.583305],
+    speed: 1.18314e-3,
+  },
 ];
 
 function rangeAtCorners(mesh: Mesh, { fields }: SuspensionResult): number[] {
@@ -79,16 +114,28 @@ function tiltedBox({ diffusion, tilt, centroid, range, speed }: (typeof BOXES)[n
   ];
 }
 
-const RING_TABLE: Record<number, number[]> = { 8: [1.744e-2, 0.8835], 16: [4.7373e-3, 0.5295], 32: [1.17e-3, 0.2897] };
+const RING_TABLE: Record<number, number[]> = {
+  8: [1.744e-2, 0.8835],
+  16: [4.7373e-3, 0.5295],
+  32: [1.17e-3, 0.2897],
+};
 
 function ring(n: number): Measurement[] {
   return ringErrors(n, { scheme, penalty: 10 }).map((error, at) =>
-    withinShare("independent", `Axisymmetric flow, n = ${n}: L2 error of ${at ? "p" : "u"}`, error, RING_TABLE[n][at], 0.05),
+    withinShare(
+      "independent",
+      `Axisymmetric flow, n = ${n}: L2 error of ${at ? "p" : "u"}`,
+      error,
+      RING_TABLE[n][at],
+      0.05,
+    ),
   );
 }
 
 function equilibrium(): Measurement[] {
-  const errors = [6, 12].map((n) => equilibriumError({ domain: { size: [0.25, 1], cells: [n / 3, n] }, method: { scheme } }));
+  const errors = [6, 12].map((n) =>
+    equilibriumError({ domain: { size: [0.25, 1], cells: [n / 3, n] }, method: { scheme } }),
+  );
   return [
     atMost("analytic", "Equilibrium with n = 1: error", errors[1], 0.005),
     between("order", "Equilibrium with n = 1: order", lastOrder(errors), 1.7, 2.5),
@@ -109,14 +156,29 @@ function gravityCurrent(across: number, end: number): Measurement[] {
       buoyancy: { formula: "1300 * phi / (2500 + 1300 * phi)" },
     },
     initial: { formula: "0.4 * (1 - y / 500)^2" },
-    boundary: { ymin: { flux: { formula: `-${rising}` } }, ymax: { flux: { formula: rising }, screen: true } },
+    boundary: {
+      ymin: { flux: { formula: `-${rising}` } },
+      ymax: { flux: { formula: rising }, screen: true },
+    },
     time: { end },
   });
   const { solids, centroid } = result.series;
-  const moved = (values: number[] | undefined): number => valueAt(result, values, end) - valueAt(result, values, turn);
+  const moved = (values: number[] | undefined): number =>
+    valueAt(result, values, end) - valueAt(result, values, turn);
   return [
-    atMost("invariant", "Example 2: solids against 10000/3", Math.max(...solids.map((own) => Math.abs(3e-4 * own - 1))), CONSERVED),
-    within("invariant", "Example 2: centroid across the tube before the turn", valueAt(result, centroid.x, turn), 25, 0.5),
+    atMost(
+      "invariant",
+      "Example 2: solids against 10000/3",
+      Math.max(...solids.map((own) => Math.abs(3e-4 * own - 1))),
+      CONSERVED,
+    ),
+    within(
+      "invariant",
+      "Example 2: centroid across the tube before the turn",
+      valueAt(result, centroid.x, turn),
+      25,
+      0.5,
+    ),
     between("invariant", "Example 2: its move along the new gravity", moved(centroid.x), 2, 25),
     between("invariant", "Example 2: its move along the new floor", moved(centroid.y), 20, 150),
   ];
@@ -159,14 +221,25 @@ function clarifier(cellSize: number, end: number): Measurement[] {
     },
   });
   const { feed, underflow, overflow } = series.openings;
-  const gaps = series.time.map((_, at) => Math.abs(1 + (underflow.outflow[at] + overflow.outflow[at]) / feed.outflow[at]));
-  const walled = suspension({ ...tank(0.6), initial: { formula: "x < 4.1 ? 0.02 : 0" }, time: { end: 200, step: 50 } });
+  const gaps = series.time.map((_, at) =>
+    Math.abs(1 + (underflow.outflow[at] + overflow.outflow[at]) / feed.outflow[at]),
+  );
+  const walled = suspension({
+    ...tank(0.6),
+    initial: { formula: "x < 4.1 ? 0.02 : 0" },
+    time: { end: 200, step: 50 },
+  });
   const beyond = walled.fields.concentration.filter((_, cell) => walled.grid.centreOf(cell)[0] > 4.1);
   return [
     withinShare("analytic", "Example 3: feed", -summary.openings.feed.outflow, 0.192265, 1e-5),
     withinShare("analytic", "Example 3: underflow", summary.openings.underflow.outflow, 7.402e-5, 1e-4),
     atMost("invariant", "Example 3: feed against underflow and overflow", Math.max(...gaps), CONSERVED),
-    atMost("invariant", "Example 3: solids against what has passed the openings, at every step", diagnostics.massBalance, CONSERVED),
+    atMost(
+      "invariant",
+      "Example 3: solids against what has passed the openings, at every step",
+      diagnostics.massBalance,
+      CONSERVED,
+    ),
     atMost("invariant", "Example 3: φ beyond a baffle that reaches the floor", Math.max(...beyond), 1e-50),
   ];
 }
@@ -192,9 +265,26 @@ function cylinder(cellSize: number, method: SuspensionOptions["method"], step: n
   const name = `Example 4 by ${diagnostics.scheme}`;
   return [
     atMost("invariant", `${name}: loss of solids`, diagnostics.massBalance, CONSERVED),
-    between("invariant", `${name}: φ under the upper wall, over the mean`, underWall(fields.concentration) / 0.08, 0, 0.8),
-    between("invariant", `${name}: the rise there, over the greatest speed`, underWall(fields.velocity.z) / summary.peakSpeed, 0.1, 1),
-    atMost("invariant", `${name}: the greatest speed when upright, over that`, upright.summary.peakSpeed / summary.peakSpeed, 0.2),
+    between(
+      "invariant",
+      `${name}: φ under the upper wall, over the mean`,
+      underWall(fields.concentration) / 0.08,
+      0,
+      0.8,
+    ),
+    between(
+      "invariant",
+      `${name}: the rise there, over the greatest speed`,
+      underWall(fields.velocity.z) / summary.peakSpeed,
+      0.1,
+      1,
+    ),
+    atMost(
+      "invariant",
+      `${name}: the greatest speed when upright, over that`,
+      upright.summary.peakSpeed / summary.peakSpeed,
+      0.2,
+    ),
   ];
 }
 

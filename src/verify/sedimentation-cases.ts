@@ -17,9 +17,15 @@ export const SCALED_LIQUID = { viscosity: 0.5 };
 const NO_SETTLING = { law: "richardson-zaki", terminal: 1e-30 } as const;
 
 /** The L2 and broken H1 errors of the velocity, and the L2 error of the pressure. */
-function flowErrors({ grid, fields, axisymmetric }: SuspensionResult, exact: Omit<ExactStokes, "gradient">): number[] {
+function flowErrors(
+  { grid, fields, axisymmetric }: SuspensionResult,
+  exact: Omit<ExactStokes, "gradient">,
+): number[] {
   const published = { velocityGradient: {}, ...fields };
-  return stokesErrors({ grid: grid as Mesh, fields: published, axisymmetric }, { ...exact, gradient: () => [0, 0] }).slice(0, 3);
+  return stokesErrors(
+    { grid: grid as Mesh, fields: published, axisymmetric },
+    { ...exact, gradient: () => [0, 0] },
+  ).slice(0, 3);
 }
 
 const swirl = (x: number, y: number, t: number): number[] => [
@@ -36,7 +42,8 @@ function humpForce(x: number, y: number, t: number): number[] {
   const [phi, slopes] = [hump(x, y) * sin(t), humpSlopes(x, y, t)];
   const stretch = PI * cos(PI * x) * cos(PI * y) * sin(t);
   return swirl(x, y, t).map((speed, axis) => {
-    const viscous = (PI * PI * speed) / (1 - phi / 2) ** 2 - ((1 - 2 * axis) * stretch * slopes[axis]) / (1 - phi / 2) ** 3;
+    const viscous =
+      (PI * PI * speed) / (1 - phi / 2) ** 2 - ((1 - 2 * axis) * stretch * slopes[axis]) / (1 - phi / 2) ** 3;
     return viscous + 2 * [x, y][axis] * cos(t) + axis * phi;
   });
 }
@@ -49,10 +56,21 @@ function humpSource(x: number, y: number, t: number, diffusion: number): number 
   return hump(x, y) * cos(t) + 2 * PI * PI * phi * spread - spreadSlope * (alongX ** 2 + alongY ** 2);
 }
 
-export const HUMP_ERRORS = ["L2 error of φ", "broken H1 error of φ", "L2 error of u", "broken H1 error of u", "L2 error of p"];
+export const HUMP_ERRORS = [
+  "L2 error of φ",
+  "broken H1 error of φ",
+  "L2 error of u",
+  "broken H1 error of u",
+  "L2 error of p",
+];
 
 /** Example 1: a hump of solids grows in a swirl, with a constant `diffusion` added to its own. Returns those errors. */
-export function humpErrors(n: number, time: { end: number; step: number }, method: Method, diffusion = 0): number[] {
+export function humpErrors(
+  n: number,
+  time: { end: number; step: number },
+  method: Method,
+  diffusion = 0,
+): number[] {
   const byAxis = (vectorAt: typeof swirl): Record<string, FieldFunction> => ({
     x: (x, y, t) => vectorAt(x, y, t)[0],
     y: (x, y, t) => vectorAt(x, y, t)[1],
@@ -76,7 +94,12 @@ export function humpErrors(n: number, time: { end: number; step: number }, metho
   const t = time.end;
   const { concentration, concentrationGradient = {}, pressure } = result.fields;
   // The concentration has the same norms as one part of a velocity.
-  const asFlow = { concentration, pressure, velocity: { x: concentration }, velocityGradient: { x: concentrationGradient } };
+  const asFlow = {
+    concentration,
+    pressure,
+    velocity: { x: concentration },
+    velocityGradient: { x: concentrationGradient },
+  };
   const ofSolids = flowErrors(
     { ...result, fields: asFlow },
     { velocity: (x, y) => [hump(x, y) * sin(t)], slopes: (x, y) => [humpSlopes(x, y, t)], pressure: () => 0 },
@@ -97,7 +120,10 @@ export function humpErrors(n: number, time: { end: number; step: number }, metho
 
 /** A vortex ring in clear liquid. Returns the L2 errors of velocity and pressure, weighted by the radius. */
 export function ringErrors(n: number, method: Method): number[] {
-  const velocity = (r: number, z: number): number[] => [PI * r * (1 - r * r) * cos(PI * z), (4 * r * r - 2) * sin(PI * z)];
+  const velocity = (r: number, z: number): number[] => [
+    PI * r * (1 - r * r) * cos(PI * z),
+    (4 * r * r - 2) * sin(PI * z),
+  ];
   const force = (r: number, z: number): number[] => {
     const [outward, upward] = velocity(r, z);
     return [
@@ -111,12 +137,18 @@ export function ringErrors(n: number, method: Method): number[] {
     liquid: SCALED_LIQUID,
     velocity: NO_SETTLING,
     mixture: { buoyancy: 0 },
-    boundary: Object.fromEntries(SIDES.slice(1).map((side) => [side, { velocity: vectorField(2, velocity) }])),
+    boundary: Object.fromEntries(
+      SIDES.slice(1).map((side) => [side, { velocity: vectorField(2, velocity) }]),
+    ),
     bodyForce: vectorField(2, force),
     time: { end: 1, step: 1 },
     method,
   });
-  const [ofVelocity, , ofPressure] = flowErrors(result, { velocity, slopes: () => [], pressure: (r, z) => r * r * z - 0.25 });
+  const [ofVelocity, , ofPressure] = flowErrors(result, {
+    velocity,
+    slopes: () => [],
+    pressure: (r, z) => r * r * z - 0.25,
+  });
   return [ofVelocity, ofPressure];
 }
 
@@ -124,7 +156,9 @@ export function ringErrors(n: number, method: Method): number[] {
  * With n = 1 and a constant diffusion, an upright vessel 1 high tends to φmax / (1 + C exp(v y / D)). Returns the mean
  * difference from that at the cells' centres, over the mean concentration.
  */
-export function equilibriumError(options: Pick<SuspensionOptions, "domain" | "axisymmetric" | "method">): number {
+export function equilibriumError(
+  options: Pick<SuspensionOptions, "domain" | "axisymmetric" | "method">,
+): number {
   const [terminal, diffusion, limit, initial] = [0.1, 0.025, 0.6, 0.2];
   const { grid, fields } = suspension({
     ...options,

@@ -30,7 +30,8 @@ function ownOutflow(space: FlowSpace, velocity: F64List, side: i32): f64 {
   let total: f64 = 0;
   for (let corner = 0; corner <= d; corner++)
     for (let axis = 0; axis < d && corner != side % space.corners; axis++)
-      total -= space.flowShare(side, corner) * velocity[corner * d + axis][cell] * space.slope[3 * side + axis];
+      total -=
+        space.flowShare(side, corner) * velocity[corner * d + axis][cell] * space.slope[3 * side + axis];
   return d * total * space.volume[cell];
 }
 

@@ -39,7 +39,8 @@ export function addRoundDivergence(work: FlowAssembly, cell: i32): void {
       work.row(pressure, -1)[own] -= outflow;
       if (share != 0.5) continue;
       work.row(own, far)[pressure] += outflow;
-      work.row(pressure, far)[own] += share * space.outflowOf(across, own / 2, space.directionOf(across / 3, own));
+      work.row(pressure, far)[own] +=
+        share * space.outflowOf(across, own / 2, space.directionOf(across / 3, own));
     }
     if (share != 0) continue;
     const given = work.sideVelocity.from(9 * ~across);

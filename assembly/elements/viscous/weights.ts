@@ -100,7 +100,9 @@ export function setPenalties(
     const across = space.across[side];
     const size = space.diameter[side];
     const twice =
-      viscosity > 0 ? 2 * viscosity * space.girthOf(side) : weights.share[side] + (across < 0 ? 0 : weights.share[across]);
+      viscosity > 0
+        ? 2 * viscosity * space.girthOf(side)
+        : weights.share[side] + (across < 0 ? 0 : weights.share[across]);
     const penalty = ((alpha * twice) / size) * (power == 1 ? 1 : Math.pow(extent / size, power - 1));
     weights.penalty[side] = penalty;
     weights.normalPenalty[side] = penalty;

@@ -16,7 +16,9 @@ export interface Condition {
 
 export function conditionOf(name: string | undefined, given: ViscousSide): Condition {
   const key = `boundary.${name}`;
-  const types = TYPES.filter((each) => (each === "inflow" ? (given.plugFlow ?? given.inflow) : given[each]) !== undefined);
+  const types = TYPES.filter(
+    (each) => (each === "inflow" ? (given.plugFlow ?? given.inflow) : given[each]) !== undefined,
+  );
   if (types.length > 1)
     throw new SiltflowError("bad-value", `A side cannot have both ${types[0]} and ${types[1]}.`, {
       key,

@@ -30,7 +30,9 @@ export interface BoundingSide {
 
 function facetsOnAxis(mesh: Mesh): number[] {
   const isOnAxis = (node: number): boolean => mesh.nodes[2 * node] === 0;
-  return [...mesh.outerFacets()].filter((facet) => mesh.facets.subarray(2 * facet, 2 * facet + 2).every(isOnAxis));
+  return [...mesh.outerFacets()].filter((facet) =>
+    mesh.facets.subarray(2 * facet, 2 * facet + 2).every(isOnAxis),
+  );
 }
 
 export class BoundaryLayout extends MeshSides {
@@ -79,9 +81,18 @@ export class BoundaryLayout extends MeshSides {
       const girth = girths.reduce((total, own) => total + own) / girths.length;
       const shares = Array<number>(mesh.dimension + 1).fill(0);
       this.cornersOf(side).forEach((corner, at) => {
-        shares[corner] = (mesh.dimension + (girth > 0 ? girths[at] / girth : 1)) / (mesh.dimension * shares.length);
+        shares[corner] =
+          (mesh.dimension + (girth > 0 ? girths[at] / girth : 1)) / (mesh.dimension * shares.length);
       });
-      return { side, patch, basin: this.basin[this.cellOf(side)], normal, area: area * girth, shares, points };
+      return {
+        side,
+        patch,
+        basin: this.basin[this.cellOf(side)],
+        normal,
+        area: area * girth,
+        shares,
+        points,
+      };
     });
   }
 

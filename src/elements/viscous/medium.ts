@@ -125,7 +125,9 @@ export class SampledMedium {
     const d = geometry.dimension;
     drift.forEach((_, corner) => {
       const own = { parts: moments.parts.slice(corner * d, (corner + 1) * d), list: moments.list };
-      drift.forEach((velocity, other) => geometry.addTimes(overlaps[Number(other !== corner)], this.#drag, velocity, own));
+      drift.forEach((velocity, other) =>
+        geometry.addTimes(overlaps[Number(other !== corner)], this.#drag, velocity, own),
+      );
     });
   }
 

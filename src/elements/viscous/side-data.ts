@@ -78,7 +78,8 @@ export class SideData {
     const mean = Array<number>(dimension).fill(0);
     const { shares } = this.layout.bounding[at];
     for (let entry = 0; entry < this.#stride; entry++)
-      if (entry % 3 < dimension) mean[entry % 3] += vectors[at * this.#stride + entry] * shares[Math.floor(entry / 3)];
+      if (entry % 3 < dimension)
+        mean[entry % 3] += vectors[at * this.#stride + entry] * shares[Math.floor(entry / 3)];
     return mean;
   }
 
@@ -105,7 +106,8 @@ export class SideData {
       geometry,
       sides.flatMap(({ side }) => layout.nodesOf(side)),
     );
-    const kind = type === "inflow" ? kinds.volumeRate : patch.holds & Holds.Normal ? kinds.velocity : kinds.pressure;
+    const kind =
+      type === "inflow" ? kinds.volumeRate : patch.holds & Holds.Normal ? kinds.velocity : kinds.pressure;
     const key = `boundary.${name}.${type}`;
     const term = (field: ResolvedField, own: string, way: Pick<Term, "axis" | "outward">): Term => ({
       patch,
@@ -118,7 +120,11 @@ export class SideData {
         field === undefined ? [] : term(field, `${key}.${sites.axisNames[axis]}`, { axis }),
       );
     const area = sides.reduce((total, side) => total + side.area, 0);
-    return [term(given.plugFlow ?? given[type] ?? 0, key, { outward: { flux: 1, pressure: -1, inflow: -1 / area }[type] })];
+    return [
+      term(given.plugFlow ?? given[type] ?? 0, key, {
+        outward: { flux: 1, pressure: -1, inflow: -1 / area }[type],
+      }),
+    ];
   }
 
   /** Projects each field onto linear functions, which is all of it that a linear velocity can feel. */

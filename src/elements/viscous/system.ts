@@ -179,7 +179,13 @@ export class FlowSystem {
 
   /** From a value in each cell to its pressures. The velocities are all given to one more cell, which must hold 0. */
   get cells(): Interpolation {
-    return (this.#cells ??= new Interpolation(this.space, this.geometry.count + 1, 1, this.#cellOfUnknowns(), 1));
+    return (this.#cells ??= new Interpolation(
+      this.space,
+      this.geometry.count + 1,
+      1,
+      this.#cellOfUnknowns(),
+      1,
+    ));
   }
 
   /** For each pressure, its cell's index; for each free velocity, the number of cells. */

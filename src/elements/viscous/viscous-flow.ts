@@ -188,7 +188,9 @@ export class ViscousFlow {
   readVelocity(): { velocity: ByAxis<Float64Array>; velocityGradient: ByAxis<ByAxis<Float64Array>> } {
     const { geometry } = this;
     const { mesh } = geometry;
-    const read = mesh.axisNames.map((_, axis) => geometry.readLinear(this.velocity.map(({ parts }) => parts[axis])));
+    const read = mesh.axisNames.map((_, axis) =>
+      geometry.readLinear(this.velocity.map(({ parts }) => parts[axis])),
+    );
     return {
       velocity: byAxis(mesh, (axis) => read[axis].mean),
       velocityGradient: byAxis(mesh, (part) => byAxis(mesh, (axis) => read[part].gradient[axis])),

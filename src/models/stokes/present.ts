@@ -1,4 +1,12 @@
-import { type DataTable, type Figure, fittingUnit, inUnit, magnitudeOf, type Presentation, type TextTable } from "../../core/presentation.js";
+import {
+  type DataTable,
+  type Figure,
+  fittingUnit,
+  inUnit,
+  magnitudeOf,
+  type Presentation,
+  type TextTable,
+} from "../../core/presentation.js";
 import { formatCount, formatNumber } from "../../core/text.js";
 import { describeMesh } from "../../mesh/mesh.js";
 import type { Cells } from "../../mesh/mesh-domain.js";

@@ -85,7 +85,9 @@ export function suspensionSchema(measures: Measures) {
           fixed: z
             .boolean()
             .optional()
-            .describe("Hold the side at that concentration, so that solids also settle and diffuse through it."),
+            .describe(
+              "Hold the side at that concentration, so that solids also settle and diffuse through it.",
+            ),
           screen: z.boolean().optional().describe("The side lets liquid through and no solids."),
         }).optional(),
       )

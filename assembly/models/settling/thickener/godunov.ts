@@ -7,6 +7,7 @@ import { stepToKinks } from "../../../solids/newton";
 import { evaluateBatchFlux } from "./batch-flux";
 import { SettlerCells } from "./cells";
 
+
 @unmanaged
 export class SettlerSystem {
   /** D, in m²/s. */
@@ -128,7 +129,16 @@ export function lineariseSettler(
 
 /** Takes Newton's step, and returns its size, as `stepToKinks` does. */
 export function updateSettler(cells: SettlerCells, system: SettlerSystem, penalty: f64): f64 {
-  return stepToKinks(cells.count, cells.solids, system.step, cells.volume, system.kinkCount, system.kinks, cells.bounds[1], penalty);
+  return stepToKinks(
+    cells.count,
+    cells.solids,
+    system.step,
+    cells.volume,
+    system.kinkCount,
+    system.kinks,
+    cells.bounds[1],
+    penalty,
+  );
 }
 
 /** The mean over the faces of how far their fluxes are from `earlier` ones. */

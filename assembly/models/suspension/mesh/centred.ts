@@ -21,6 +21,7 @@ export class SolidsTrace {
   state: F64s;
 }
 
+
 @unmanaged
 export class CentredSolids {
   volumes: SolidsVolumes;
@@ -45,8 +46,10 @@ export function penaliseCentredSolids(scheme: CentredSolids, alpha: f64, greates
   const space = scheme.volumes.space;
   for (let side = 0; side < space.count * space.corners; side++) {
     const across = space.across[side];
-    const steepness = across < 0 ? space.steepness(side) : (space.steepness(side) + space.steepness(across)) / 4;
-    scheme.penalty[side] = alpha > 0 ? alpha / space.diameter[side] : MARGIN * space.velocities * steepness * greatest;
+    const steepness =
+      across < 0 ? space.steepness(side) : (space.steepness(side) + space.steepness(across)) / 4;
+    scheme.penalty[side] =
+      alpha > 0 ? alpha / space.diameter[side] : MARGIN * space.velocities * steepness * greatest;
   }
 }
 
@@ -105,7 +108,8 @@ function weightOf(scheme: CentredSolids, cell: i32, point: i32): f64 {
 function addFlux(volumes: SolidsVolumes, row: i32, weight: f64, cell: i32, trace: SolidsTrace): void {
   const entries = entriesOf(volumes, row, cell);
   volumes.residual[row] += weight * trace.state[4];
-  for (let corner = 0; corner < volumes.space.corners; corner++) entries[corner] += weight * trace.slopes[corner];
+  for (let corner = 0; corner < volumes.space.corners; corner++)
+    entries[corner] += weight * trace.slopes[corner];
 }
 
 /** The wall between two cones is spanned by the cell's centre and its other corners. */
@@ -155,7 +159,13 @@ function addBoundaryPoint(scheme: CentredSolids, side: i32, point: i32, weight: 
   const at = ~space.across[side];
   const near = scheme.near;
   const given = volumes.given.from(at * scheme.points);
-  evaluate(scheme, cell, near, scheme.sideVelocity.from(3 * space.corners * at), (space.holds[at] & Holds.Normal) != 0);
+  evaluate(
+    scheme,
+    cell,
+    near,
+    scheme.sideVelocity.from(3 * space.corners * at),
+    (space.holds[at] & Holds.Normal) != 0,
+  );
   if (volumes.passes[at] == Passes.All) {
     let mean: f64 = 0;
     for (let each = 0; each < scheme.points; each++) mean += scheme.rule[each * space.corners] * given[each];
@@ -185,7 +195,9 @@ function addSide(scheme: CentredSolids, side: i32): void {
       const isOn = corner != side % corners;
       scheme.near.at[corner] = isOn ? shares[next++] : 0;
       if (across < 0) continue;
-      const twin = isOn ? space.cornerAt(across / corners, space.nodes[cell * corners + corner]) : across % corners;
+      const twin = isOn
+        ? space.cornerAt(across / corners, space.nodes[cell * corners + corner])
+        : across % corners;
       scheme.far.at[twin] = scheme.near.at[corner];
     }
     const weight = space.area(side) * weightOf(scheme, cell, point);
@@ -197,7 +209,13 @@ function addSide(scheme: CentredSolids, side: i32): void {
     evaluate(scheme, across / corners, scheme.far, shares, false);
     addFlux(volumes, side, weight / 2, cell, scheme.near);
     addFlux(volumes, side, weight / 2, across / corners, scheme.far);
-    addJumps(scheme, side, weight, scheme.near.state[0] - scheme.far.state[0], volumes.value[side] - volumes.value[across]);
+    addJumps(
+      scheme,
+      side,
+      weight,
+      scheme.near.state[0] - scheme.far.state[0],
+      volumes.value[side] - volumes.value[across],
+    );
   }
 }
 

@@ -22,7 +22,8 @@ export function powerOfMixing(scheme: UpwindSolids, buoyancy: LawCurve, means: F
         const share = scheme.share[source * corners + (from + to - source - first)];
         const linear = volumes.value[from] + volumes.value[to] - middle;
         const carried = volumes.value[source] + share * (linear - volumes.value[source]);
-        const fall = dot3(volumes.down, volumes.reach.from(3 * to)) - dot3(volumes.down, volumes.reach.from(3 * from));
+        const fall =
+          dot3(volumes.down, volumes.reach.from(3 * to)) - dot3(volumes.down, volumes.reach.from(3 * from));
         lifted += flow * fall * (means[cell] - carried);
       }
     }
@@ -31,18 +32,27 @@ export function powerOfMixing(scheme: UpwindSolids, buoyancy: LawCurve, means: F
 }
 
 /** Returns the integral of 2 μ ε : ε, in W, and sets each cell's `speed` to the root mean square of those at its corners. */
-export function powerOfViscosity(space: FlowSpace, velocity: F64List, viscosity: F64s, volume: F64s, speed: F64s): f64 {
+export function powerOfViscosity(
+  space: FlowSpace,
+  velocity: F64List,
+  viscosity: F64s,
+  volume: F64s,
+  speed: F64s,
+): f64 {
   const d = space.dimension;
   let power: f64 = 0;
   for (let cell = 0; cell < space.count; cell++) {
     let squares: f64 = 0;
     for (let axis = 0; axis < d; axis++) {
-      for (let corner = 0; corner <= d; corner++) squares += velocity[corner * d + axis][cell] * velocity[corner * d + axis][cell];
+      for (let corner = 0; corner <= d; corner++)
+        squares += velocity[corner * d + axis][cell] * velocity[corner * d + axis][cell];
       for (let along = 0; along < d; along++) {
         let shear: f64 = 0;
         for (let corner = 0; corner <= d; corner++) {
           const slope = space.slopeOf(cell, corner);
-          shear += velocity[corner * d + axis][cell] * slope[along] + velocity[corner * d + along][cell] * slope[axis];
+          shear +=
+            velocity[corner * d + axis][cell] * slope[along] +
+            velocity[corner * d + along][cell] * slope[axis];
         }
         power += 0.5 * viscosity[cell] * volume[cell] * shear * shear;
       }

@@ -15,6 +15,7 @@ export enum Passes {
   Nothing = 2,
 }
 
+
 @unmanaged
 export class SolidsVolumes {
   space: FlowSpace;
@@ -60,7 +61,8 @@ export function measureSolidsVolumes(volumes: SolidsVolumes, coordinates: F64Lis
     for (let corner = 0; corner < corners && girth > 0; corner++) {
       const share = space.flowShare(side, corner) / girth - 1.0 / corners;
       for (let axis = 0; axis < space.dimension; axis++)
-        volumes.reach[3 * side + axis] += share * (coordinates[axis][nodes[corner]] - coordinates[axis][nodes[0]]);
+        volumes.reach[3 * side + axis] +=
+          share * (coordinates[axis][nodes[corner]] - coordinates[axis][nodes[0]]);
     }
   }
 }
@@ -116,7 +118,13 @@ export function steepenSolids(space: FlowSpace, cones: F64s, means: F64s, sample
 }
 
 /** Lists the value at each corner, about the cells' `means`. A slope is cut where one would pass `least` or `most`. */
-export function cornersOfSolids(volumes: SolidsVolumes, means: F64s, least: f64, most: f64, out: F64List): void {
+export function cornersOfSolids(
+  volumes: SolidsVolumes,
+  means: F64s,
+  least: f64,
+  most: f64,
+  out: F64List,
+): void {
   const corners = volumes.space.corners;
   for (let cell = 0; cell < volumes.space.count; cell++) {
     const middle = volumes.middle(cell);
@@ -126,7 +134,8 @@ export function cornersOfSolids(volumes: SolidsVolumes, means: F64s, least: f64,
       out[corner][cell] = rise;
       if (rise != 0) kept = min(kept, max(0, ((rise > 0 ? most : least) - means[cell]) / rise));
     }
-    for (let corner = 0; corner < corners; corner++) out[corner][cell] = means[cell] + kept * out[corner][cell];
+    for (let corner = 0; corner < corners; corner++)
+      out[corner][cell] = means[cell] + kept * out[corner][cell];
   }
 }
 
@@ -134,7 +143,13 @@ export function cornersOfSolids(volumes: SolidsVolumes, means: F64s, least: f64,
  * Takes the flows out of the sides from a list by corner. Then each of the `exits` in turn takes up what is left of
  * its cell's imbalance: they are the branches of a tree, leaves first, so every cell ends up balanced to rounding.
  */
-export function takeBalancedFlows(space: FlowSpace, byCorner: F64List, count: i32, exits: I32s, flow: F64s): void {
+export function takeBalancedFlows(
+  space: FlowSpace,
+  byCorner: F64List,
+  count: i32,
+  exits: I32s,
+  flow: F64s,
+): void {
   const corners = space.corners;
   for (let cell = 0, side = 0; cell < space.count; cell++)
     for (let far = 0; far < corners; far++, side++) flow[side] = byCorner[far][cell];
@@ -162,7 +177,8 @@ export function raiseToSteepest(space: FlowSpace, values: F64s, steepest: F64s):
   for (let cell = 0, side = 0; cell < space.count; cell++) {
     for (const end = side + corners; side < end; side++) {
       if (space.across[side] < 0) continue;
-      const slope = 0.5 * corners * space.steepness(side) * abs(values[space.across[side] / corners] - values[cell]);
+      const slope =
+        0.5 * corners * space.steepness(side) * abs(values[space.across[side] / corners] - values[cell]);
       steepest[cell] = max(steepest[cell], slope);
     }
   }

@@ -25,7 +25,10 @@ const FLOW_TOLERANCE = 1e-6;
 /** An inflow is a plug: under one pressure, the weight of the solids would drive flow both ways through an opening. */
 function viscousSidesOf(boundary: SuspensionSettings["boundary"]): Record<string, ViscousSide | undefined> {
   return Object.fromEntries(
-    Object.entries(boundary).map(([name, side]) => [name, side && { ...side, inflow: undefined, plugFlow: side.inflow }]),
+    Object.entries(boundary).map(([name, side]) => [
+      name,
+      side && { ...side, inflow: undefined, plugFlow: side.inflow },
+    ]),
   );
 }
 
@@ -74,8 +77,16 @@ export class Coupling {
     const { space, dimension, cells } = geometry;
     const { boundary, method, liquid, initial = 0, source, bodyForce } = settings;
     const isCentred = method.scheme === "dfve-centred";
-    const printed = { scheme: "dfve-p1-p0", penalty: method.penalty, penaltyViscosity: liquid.viscosity } as const;
-    const flow = (this.flow = new ViscousFlow(geometry, viscousSidesOf(boundary), isCentred ? printed : { tolerance: FLOW_TOLERANCE }));
+    const printed = {
+      scheme: "dfve-p1-p0",
+      penalty: method.penalty,
+      penaltyViscosity: liquid.viscosity,
+    } as const;
+    const flow = (this.flow = new ViscousFlow(
+      geometry,
+      viscousSidesOf(boundary),
+      isCentred ? printed : { tolerance: FLOW_TOLERANCE },
+    ));
     const openings = (this.openings = new Openings(geometry, flow.layout, settings, material));
     const sites = (this.#sites = MeshSites.cells(geometry));
     const start = new GivenSolids(sites, fractionField(initial, material.densities), "initial", material);
@@ -89,14 +100,23 @@ export class Coupling {
     this.#lastValue = space.f64(volumes.size);
     this.velocity = space.list(flow.velocity.flatMap(({ parts }) => parts));
     this.tilt = new Tilt(space, settings.tilt, dimension);
-    this.laws = { viscosity: loadCurve(space, mixture.viscosity), buoyancy: loadCurve(space, mixture.buoyancy) };
+    this.laws = {
+      viscosity: loadCurve(space, mixture.viscosity),
+      buoyancy: loadCurve(space, mixture.buoyancy),
+    };
 
-    this.#sourceRate = source === undefined ? undefined : new Coefficient(sites, source, { key: "source", kind: kinds.perTime });
+    this.#sourceRate =
+      source === undefined
+        ? undefined
+        : new Coefficient(sites, source, { key: "source", kind: kinds.perTime });
     this.source = this.#sourceRate && space.f64(volumes.size);
     this.#bodyForce = components(sites, bodyForce, "bodyForce").map((field, axis) =>
       field === undefined
         ? undefined
-        : new Coefficient(sites, field, { key: `bodyForce.${sites.axisNames[axis]}`, kind: kinds.forcePerVolume }),
+        : new Coefficient(sites, field, {
+            key: `bodyForce.${sites.axisNames[axis]}`,
+            kind: kinds.forcePerVolume,
+          }),
     );
     this.#force = bodyForce && geometry.vector();
     this.#sideFlows = space.list(flow.sideFlow);
@@ -141,12 +161,25 @@ export class Coupling {
       const own = medium.force?.(at);
       this.#sites.moveTo(at);
       total?.parts.forEach((part, axis) =>
-        space.kernels.combine(count, 1, own?.[axis] ?? zeros, 1, this.#bodyForce[axis]?.at(time) ?? zeros, part),
+        space.kernels.combine(
+          count,
+          1,
+          own?.[axis] ?? zeros,
+          1,
+          this.#bodyForce[axis]?.at(time) ?? zeros,
+          part,
+        ),
       );
       return total?.parts ?? [];
     };
     flow.solve({ ...medium, time, ...(total && { force, forceDegree: 5 }) }, this.control);
     this.flowSolves++;
-    space.kernels.takeBalancedFlows(flow.record, this.#sideFlows, this.#exits.length, this.#exits, volumes.flow);
+    space.kernels.takeBalancedFlows(
+      flow.record,
+      this.#sideFlows,
+      this.#exits.length,
+      this.#exits,
+      volumes.flow,
+    );
   }
 }

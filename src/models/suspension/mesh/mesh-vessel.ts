@@ -62,16 +62,31 @@ export class MeshVessel implements Vessel {
     const geometry = new MeshGeometry(new Workspace(), this.grid, axisymmetric);
     const { space, count, sweptVolume } = geometry;
     const coupling = (this.#coupling = new Coupling(geometry, settings, material, control));
-    [this.mixture, this.tilt, this.volume] = [coupling.mixture, coupling.tilt, space.kernels.sum(count, sweptVolume)];
-    this.walls = coupling.flow.layout.bounding.map(({ points, normal, area }) => ({ centre: centroid(points), normal, area }));
+    [this.mixture, this.tilt, this.volume] = [
+      coupling.mixture,
+      coupling.tilt,
+      space.kernels.sum(count, sweptVolume),
+    ];
+    this.walls = coupling.flow.layout.bounding.map(({ points, normal, area }) => ({
+      centre: centroid(points),
+      normal,
+      area,
+    }));
     [this.#rate, this.#foreseen, this.#work] = [geometry.scalar(), geometry.scalar(), geometry.scalar()];
     this.#reference = this.#solids / this.volume;
 
-    this.#scheme = coupling.volumes.isLumped ? new UpwindScheme(coupling) : new CentredScheme(coupling, method.solidsPenalty);
+    this.#scheme = coupling.volumes.isLumped
+      ? new UpwindScheme(coupling)
+      : new CentredScheme(coupling, method.solidsPenalty);
     this.#scheme.start();
     this.#scheme.solver.linearise(time.end);
     this.#keep(0);
-    this.#timeline = timelineOf(space, time.step ? [] : coupling.coefficients, { tilt, boundary, source, bodyForce }, time.end);
+    this.#timeline = timelineOf(
+      space,
+      time.step ? [] : coupling.coefficients,
+      { tilt, boundary, source, bodyForce },
+      time.end,
+    );
     const longest = time.step ?? Math.min(time.maxStep ?? LONGEST_STEP * time.end, this.#timeline.maxStep);
     this.#controller = new StepController({
       end: time.end,
@@ -98,7 +113,7 @@ export class MeshVessel implements Vessel {
 
   advance(stop: number): void {
     const { step: given, end } = this.settings.time;
-    for (let until = stop; ; ) {
+    for (let until = stop; ;) {
       const step = this.#controller.propose(until);
       const mayFail = step.length > (given ? SHORTEST_SHARE * given : SHORTEST_STEP * end);
       if (!mayFail) this.#requireNoScreen();

@@ -39,8 +39,13 @@ export class GivenSolids {
     const bad = firstOutside(sites.count, values, -1e-12, material.limit);
     if (bad >= 0) {
       const value = values.view()[bad];
-      const fault = value < 0 ? "cannot be negative" : `the packing limit is ${material.describe(material.limit)}`;
-      throw new SiltflowError("bad-value", `This is ${material.describe(value)} ${sites.describe(bad)}, and ${fault}.`, { key });
+      const fault =
+        value < 0 ? "cannot be negative" : `the packing limit is ${material.describe(material.limit)}`;
+      throw new SiltflowError(
+        "bad-value",
+        `This is ${material.describe(value)} ${sites.describe(bad)}, and ${fault}.`,
+        { key },
+      );
     }
     clampBetween(sites.count, 0, material.limit, values);
     this.greatest = Math.max(this.greatest, maxAbs(sites.count, values));
@@ -83,12 +88,19 @@ export class Openings {
       // The kernels take a side's corners in the order of its cell's.
       const nodes = layout.sidesOf(patch).flatMap(({ side }) => {
         const first = side - (side % corners);
-        return [...geometry.mesh.cells.subarray(first, first + corners)].filter((_, at) => first + at !== side);
+        return [...geometry.mesh.cells.subarray(first, first + corners)].filter(
+          (_, at) => first + at !== side,
+        );
       });
       const given =
         concentration === undefined
           ? undefined
-          : new GivenSolids(MeshSites.facets(geometry, nodes), fractionField(concentration, material.densities), key, material);
+          : new GivenSolids(
+              MeshSites.facets(geometry, nodes),
+              fractionField(concentration, material.densities),
+              key,
+              material,
+            );
       const passes = fixed ? Passes.All : screen ? Passes.Nothing : Passes.Carried;
       return { name, patch, passes, given, tally: { outflow: 0, solidsOutflow: 0, solidsLeft: 0 } };
     });
@@ -143,8 +155,7 @@ export function exitsOf(layout: BoundaryLayout, corners: number): number[] {
   const { across, basins, bounding } = layout;
   const isReached = new Uint8Array(across.length / corners);
   const free = new Map<number, number>();
-  for (const { basin, patch, side } of bounding)
-    if (!(patch.holds & Holds.Normal)) free.set(basin, side);
+  for (const { basin, patch, side } of bounding) if (!(patch.holds & Holds.Normal)) free.set(basin, side);
   const exits = [...free.values()];
   const cells = basins.map(({ cell }, basin) => layout.cellOf(free.get(basin) ?? cell * corners));
   for (const cell of cells) isReached[cell] = 1;

@@ -35,7 +35,8 @@ export class Restraint {
   weighMixing(viscosity: F64s): void {
     const { volumes, laws, mean, flow, velocity } = this.coupling;
     const { space, count, sweptVolume } = volumes.geometry;
-    const { addProducts, divide, multiply, powerOfMixing, powerOfViscosity, raiseTo, scale, sum } = space.kernels;
+    const { addProducts, divide, multiply, powerOfMixing, powerOfViscosity, raiseTo, scale, sum } =
+      space.kernels;
     const friction = this.#friction;
     space.scratch((scope) => {
       const [speed, motion] = [scope.f64(count), scope.f64(count)];

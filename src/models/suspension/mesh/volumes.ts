@@ -66,7 +66,9 @@ export class Volumes {
     const size = (this.size = across.length);
     this.rule = simplexRule(dimension - 1, isLumped ? 1 : 2);
     this.matrix = patternOf(space, across, cells.corners, !isLumped);
-    [this.storage, this.value, this.before, this.residual, this.flow] = Array.from({ length: 5 }, () => space.f64(size));
+    [this.storage, this.value, this.before, this.residual, this.flow] = Array.from({ length: 5 }, () =>
+      space.f64(size),
+    );
     [this.down, this.#weights] = [space.f64(3), space.f64(cells.corners)];
     [this.given, this.leaving] = [space.f64(this.rule.length * passes.length), space.f64(passes.length)];
     this.#cellShapes = flow.record;
@@ -122,7 +124,9 @@ export class Volumes {
       const [first, excess, total, weights, weight] = Array.from({ length: 5 }, () => scope.f64(count));
       this.#sides.forEach((sides, far) => {
         simplexRule(dimension, DEGREE).forEach((point, index) => {
-          const at = point.at.map((share, corner) => (corner === far ? 0 : share) + point.at[far] / cells.corners);
+          const at = point.at.map(
+            (share, corner) => (corner === far ? 0 : share) + point.at[far] / cells.corners,
+          );
           if (index === 0) [total, weights].forEach((sum) => sum.fill(0));
           // Differences from the first leave a uniform field's value exact.
           if (index === 0) copy(count, sample(at), first);
@@ -161,7 +165,12 @@ export class Volumes {
       this.means(this.#average(sample, cones), means);
       this.#sides.forEach((sides, far) => {
         const at = cells.centre.map((_, corner) => (corner === far ? INSET : (1 - INSET) / dimension));
-        scatter(count, sides, keepsRange ? sample(at) : scope.f64(count).fill(far === 0 ? -Infinity : Infinity), range);
+        scatter(
+          count,
+          sides,
+          keepsRange ? sample(at) : scope.f64(count).fill(far === 0 ? -Infinity : Infinity),
+          range,
+        );
       });
       steepenSolids(this.#cellShapes, cones, means, range, out);
     });
