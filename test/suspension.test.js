@@ -56,7 +56,7 @@ describe("a closed vessel", () => {
   });
 
   test("is the same in other units of length, time and mass", () => {
-    const [length, time, mass] = [1e3, 1e-4, 1e-9];
+    const [length, time, mass] = [2 ** 10, 2 ** -14, 2 ** -30];
     const scaled = suspension({
       domain: { size: [0.02 * length, 0.06 * length], cells: [3, 6] },
       tilt: "30 deg",
@@ -67,10 +67,10 @@ describe("a closed vessel", () => {
       initial: 0.1,
       time: { end: 20 * time, step: 4 * time },
     });
-    // Newton's method may give up a little of a limited slope in one run and not in the other.
+    // Powers of 2 change no rounding, which could tip a limiter one way or the other.
     expect(
       largestDifference(scaled.fields.concentration, suspension(TUBE).fields.concentration),
-    ).toBeLessThan(1e-4);
+    ).toBeLessThan(1e-9);
   });
 
   test("with an axis, it holds the volume of a cone, whose rate of clearing is that of its rim", () => {

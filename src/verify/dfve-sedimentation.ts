@@ -297,5 +297,5 @@ export const dfveSedimentation: Suite = (full) => [
   () => (full ? gravityCurrent(12, 20000) : gravityCurrent(3, 2500)),
   () => (full ? clarifier(0.3, 120_000) : clarifier(1.5, 1000)),
   () => (full ? cylinder(0.8, {}, 0.5) : cylinder(2, {}, 4)),
-  ...(full ? [(): Measurement[] => cylinder(1.6, { scheme }, 1)] : []),
+  ...(full ? [(): Measurement[] => cylinder(0.8, { scheme }, 4)] : []),
 ];

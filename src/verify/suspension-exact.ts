@@ -144,7 +144,8 @@ function upright(material: keyof typeof MATERIALS, name: string, n: number): Mea
       "independent",
       `${title}: the centroid's height against settling, in cells`,
       n * Math.max(gaps[0][0], gaps[1][0]),
-      0.15,
+      // Kynch's fan spreads from a corner, so a first-order error there goes as log(n) / n.
+      0.15 * Math.max(1, Math.log(n) / Math.log(16)),
     ),
     atMost(
       "independent",

@@ -1,5 +1,6 @@
 // How many steps a run may take, and the times at which it keeps its fields.
 import { SiltflowError } from "../core/errors.js";
+import { evenlySpaced } from "../core/interpolate.js";
 import { formatCount, formatNumber } from "../core/text.js";
 
 /** The most steps of a run. */
@@ -44,6 +45,19 @@ export function requireRoomForSnapshots(times: readonly number[] | undefined, ce
       key: "output.times",
     },
   );
+}
+
+/** The user's output times, or equal shares of the run. With equal steps, those fall on the steps. */
+export function snapshotTimes(
+  { time, output }: { time: { end: number; steps?: number; step?: number }; output: { times?: number[] } },
+  cells: number,
+): number[] {
+  const { end, steps } = time;
+  requireRoomForSnapshots(output.times, cells);
+  if (output.times) return [...checkedOutputTimes(output.times, end), end];
+  const step = steps ? end / steps : time.step;
+  const times = evenlySpaced(0, end, usualSnapshots(cells) + 1).slice(0, -1);
+  return [...(step ? times.map((each) => step * Math.floor(each / step + 1e-9)) : times), end];
 }
 
 /** Decides which steps' fields are kept: those at the user's times, or else the first after each equal share of the run. */

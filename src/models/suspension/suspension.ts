@@ -1,5 +1,4 @@
 import { SiltflowError } from "../../core/errors.js";
-import { evenlySpaced } from "../../core/interpolate.js";
 import { siMeasures } from "../../core/measures.js";
 import { describeTime } from "../../core/presentation.js";
 import { reportProgress, type RunControl, runToEnd } from "../../core/progress.js";
@@ -13,8 +12,7 @@ import {
   equalStep,
   MOST_STEPS,
   requireFewSteps,
-  requireRoomForSnapshots,
-  usualSnapshots,
+  snapshotTimes,
 } from "../../volumes/output-times.js";
 import { History } from "./history.js";
 import { type SuspensionOptions, suspensionSchema, type SuspensionSettings, withoutFits } from "./options.js";
@@ -28,15 +26,6 @@ type Steps = Generator<SuspensionStep, SuspensionResult, void>;
 function materialOf(settings: SuspensionSettings): Material {
   const given = [settings.initial, ...Object.values(settings.boundary).map((side) => side?.concentration)];
   return new Material(settings, settings.gravity, given.map(unitOfField).find(Boolean));
-}
-
-/** The user's output times, or equal shares of the run. With equal steps, those fall on the steps. */
-function snapshotTimes({ time, output }: SuspensionSettings, cells: number): number[] {
-  const { end, step } = time;
-  requireRoomForSnapshots(output.times, cells);
-  if (output.times) return [...checkedOutputTimes(output.times, end), end];
-  const times = evenlySpaced(0, end, usualSnapshots(cells) + 1).slice(0, -1);
-  return [...(step ? times.map((each) => step * Math.floor(each / step + 1e-9)) : times), end];
 }
 
 /** Undefined unless the vessel is closed, stands still and starts uniform. */

@@ -1,16 +1,9 @@
 import { SiltflowError } from "../../core/errors.js";
-import { evenlySpaced } from "../../core/interpolate.js";
 import { siMeasures } from "../../core/measures.js";
 import { reportProgress, type RunControl, runToEnd } from "../../core/progress.js";
 import { parseOptions } from "../../core/schema.js";
 import { formatCount, formatNumber } from "../../core/text.js";
-import {
-  checkedOutputTimes,
-  MOST_STEPS,
-  requireFewSteps,
-  requireRoomForSnapshots,
-  usualSnapshots,
-} from "../../volumes/output-times.js";
+import { MOST_STEPS, requireFewSteps, snapshotTimes } from "../../volumes/output-times.js";
 import { Amounts } from "../../volumes/solute/amounts.js";
 import { Curves } from "./curves.js";
 import { writtenAmounts } from "./feed.js";
@@ -37,16 +30,6 @@ function massBalanceOf(
   return lost === 0
     ? 0
     : Math.abs(lost) / Math.max(largest, terms.reduce((sum, term) => sum + Math.abs(term), 0) / 2);
-}
-
-/** The user's output times, or equal shares of the run. With equal steps, those fall on the steps. */
-function snapshotTimes({ time, output }: TransportSettings, cells: number): number[] {
-  const { end, steps } = time;
-  requireRoomForSnapshots(output.times, cells);
-  if (output.times) return [...checkedOutputTimes(output.times, end), end];
-  const step = steps ? end / steps : time.step;
-  const times = evenlySpaced(0, end, usualSnapshots(cells) + 1).slice(0, -1);
-  return [...(step ? times.map((each) => step * Math.floor(each / step + 1e-9)) : times), end];
 }
 
 function rangeOf({ space, concentration, active }: Scheme): { min: number; max: number } {
