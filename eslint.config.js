@@ -3,7 +3,8 @@ import ts from "typescript-eslint";
 
 /** From the top down. A folder may import from its own layer and those below. */
 const LAYERS = [
-  ["node"],
+  ["node", "web"],
+  ["sweep"],
   ["cases", "verify", "report"],
   ["models", "formats"],
   ["volumes", "elements", "centrifuge", "solids"],
@@ -54,7 +55,8 @@ export default ts.config(
   ...LAYERS.slice(1).flatMap((folders, index) =>
     folders.map((folder) => importRules(folder, LAYERS.slice(0, index + 1).flat())),
   ),
-  importRules("models", LAYERS.slice(0, 2).flat(), 2),
+  importRules("web", ["node"]),
+  importRules("models", LAYERS.slice(0, 3).flat(), 2),
   { files: ["assembly/**/*.ts"], processor: withoutDecorators, rules: { eqeqeq: "off" } },
   {
     files: ["**/*.js"],

@@ -14,6 +14,7 @@ import {
   scratchFolder,
   siltflow,
 } from "./support.js";
+import { SHORTENED } from "./examples.js";
 
 const ROCK =
   "DIMENS\n2 1 2 /\nEQUALS\nDX 1 /\nDY 1 /\nDZ 1 /\nPORO 0.25 /\n/\nPERMX\n2*10 2*30 /\nRHO\n4*1 /\n";
@@ -32,19 +33,6 @@ test("every example is listed with its model", () => {
   expect(examples.map(({ name }) => `${name}.yaml`)).toEqual(exampleFiles);
   expect(examples.map(({ model }) => model)).toEqual(exampleFiles.map(modelOf));
 });
-
-/** These take up to a minute as they are. */
-const SHORTENED = {
-  "acid-core": ["domain.cells=[10, 4]", "injection.velocity.count=3"],
-  "acid-plug": ["domain.cells=[8, 5, 5]"],
-  "acid-well": ["domain.cells=[4]", "output.times=[]"],
-  boycott: ["domain.cells=[8, 32]", "time.end=30 s"],
-  "fill-and-spill": ["domain.cells=[24, 16]", "time.tolerance=0.02"],
-  "gravity-current": ["domain.cells=[3, 10]", "time.tolerance=0.05"],
-  "river-mouth": ["time.end=20 s"],
-  "round-clarifier": ["domain.cellSize=2 m", "time.tolerance=0.1"],
-  "tilted-cylinder": ["domain.cellSize=2 cm", "domain.layers=3", "time.tolerance=0.05"],
-};
 
 test.each(exampleFiles)(
   "the example %s can be copied out and run, and its saved case gives the same result",

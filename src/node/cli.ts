@@ -95,7 +95,7 @@ process.stdout.on("error", (error) => {
 });
 
 try {
-  buildProgram().parse();
+  await buildProgram().parseAsync();
 } catch (error) {
   process.exitCode = exitStatusOf(error);
 }
