@@ -14,7 +14,7 @@ function licenceOf(folder) {
 
 export default [
   {
-    input: { ...libraries, "src/node/cli": "src/node/cli.ts" },
+    input: { ...libraries, "src/node/cli": "src/node/cli.ts", "src/node/threads/thread": "src/node/threads/thread.ts" },
     // Deno would pick yaml's Node build, which needs permission to read the environment, so its portable build is copied in.
     external: (id) => isPackage(id) && id !== "yaml",
     // One file a module, so that a user's bundler can leave out the models that they do not import.

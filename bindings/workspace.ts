@@ -1,6 +1,7 @@
 import { instantiateSync } from "@assemblyscript/loader";
 import { getModule } from "#wasm";
 import { SiltflowError } from "../src/core/errors.js";
+import { limitMemory, limitTime } from "../src/core/limits.js";
 import { Block, type F64List, type F64s, type I32s, type KernelRecord, WasmArray } from "./arrays.js";
 import { type Kernels, recordLayouts, type Records } from "./kernels.js";
 
@@ -13,6 +14,8 @@ const LARGEST_BLOCK = 2 ** 30 - 1024;
 interface Instance {
   kernels: Kernels;
   memory: WebAssembly.Memory;
+  /** The bytes of the blocks that have not been freed. */
+  held: number;
 }
 
 function newExports(): WebAssembly.Exports {
@@ -32,7 +35,9 @@ function instantiate(): Instance {
   const kernels: Record<string, unknown> = {};
   for (const [name, kernel] of Object.entries(exports)) {
     if (typeof kernel !== "function") continue;
+    const isWork = name !== "release";
     kernels[name] = (...args: unknown[]): unknown => {
+      if (isWork) limitTime();
       try {
         return kernel(...args);
       } catch (cause) {
@@ -44,7 +49,7 @@ function instantiate(): Instance {
       }
     };
   }
-  return { kernels: kernels as unknown as Kernels, memory: exports.memory as WebAssembly.Memory };
+  return { kernels: kernels as unknown as Kernels, memory: exports.memory as WebAssembly.Memory, held: 0 };
 }
 
 function outOfMemory(cause?: unknown): SiltflowError {
@@ -61,6 +66,7 @@ function outOfMemory(cause?: unknown): SiltflowError {
 export class Workspace {
   readonly kernels: Kernels;
   #blocks: Block[] = [];
+  #bytes = 0;
 
   constructor(private readonly instance: Instance = instantiate()) {
     this.kernels = instance.kernels;
@@ -84,7 +90,8 @@ export class Workspace {
   /** Frees every block allocated through this object. It can be used again afterwards. */
   free(): void {
     for (const block of this.#blocks) this.kernels.release(block.surrender());
-    this.#blocks = [];
+    this.instance.held -= this.#bytes;
+    [this.#blocks, this.#bytes] = [[], 0];
   }
 
   /** Leave an array `"unset"` if it is room that may not all be used: a page costs time only once it is touched. */
@@ -124,9 +131,13 @@ export class Workspace {
   }
 
   #allocate(bytes: number, content?: "unset"): number {
+    limitMemory(this.instance.held + bytes);
     if (bytes > LARGEST_BLOCK) throw outOfMemory();
     // Addresses above 2 GiB arrive as negative numbers.
-    return this.kernels.allocate(bytes, content !== "unset") >>> 0;
+    const address = this.kernels.allocate(bytes, content !== "unset") >>> 0;
+    this.instance.held += bytes;
+    this.#bytes += bytes;
+    return address;
   }
 
   #own<Owned extends Block>(block: Owned): Owned {

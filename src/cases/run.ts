@@ -1,5 +1,6 @@
 import { Document, isScalar, visit } from "yaml";
 import { SiltflowError } from "../core/errors.js";
+import { type Limits, withLimits } from "../core/limits.js";
 import type { RunControl } from "../core/progress.js";
 import { FORMAT_VERSION } from "../core/result.js";
 import { missingKey, parseOptions } from "../core/schema.js";
@@ -22,6 +23,8 @@ import { withScans } from "./scan-folder.js";
 export interface CaseOptions extends RunControl {
   /** Values to replace, by dotted path, such as `{ "fluid.viscosity": "2 cP" }`. */
   set?: Record<string, unknown>;
+  /** For a case from a stranger. Beyond them the error's code is `over-limit`. */
+  limits?: Limits;
 }
 
 export interface CaseRun {
@@ -110,7 +113,7 @@ function solve(
 export function runDocument(
   source: CaseDocument,
   files: Files,
-  { set = {}, ...control }: CaseOptions,
+  { set = {}, ...control }: Omit<CaseOptions, "limits">,
   onPartial?: (run: CaseRun) => void,
 ): CaseRun {
   for (const [key, value] of Object.entries(set)) source.set(key, value);
@@ -143,7 +146,8 @@ export function readCase(path: string, files: Files): CaseDocument {
  */
 export function runCase(path: string, files: Files | FileContents, options: CaseOptions = {}): ModelResult {
   const source = asFiles(files);
-  return runDocument(readCase(path, source), source, options).result;
+  const run = (): ModelResult => runDocument(readCase(path, source), source, options).result;
+  return options.limits ? withLimits(options.limits, run) : run();
 }
 
 /** A result's report, as one HTML page that needs no other file. */

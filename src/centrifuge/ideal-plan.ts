@@ -2,6 +2,7 @@
 // formed a time t ago lies on the characteristic from the wall, and is about √(2Dt) wide.
 import type { Workspace } from "../../bindings/workspace.js";
 import { evenlySpaced, intervalOf } from "../core/interpolate.js";
+import { limitSteps } from "../core/limits.js";
 import type { Experiment, IdealSolute } from "./experiment.js";
 import { gradedMesh, type Zone } from "./graded-mesh.js";
 import { equalSteps, MOST_STEPS, type Run, tooManySteps } from "./schedule.js";
@@ -180,7 +181,8 @@ class Planner {
         omegaSquared: rotor.meanSquare(time, to),
         implicitness,
       });
-      if ((steps += count) > MOST_STEPS) throw tooManySteps();
+      limitSteps((steps += count));
+      if (steps > MOST_STEPS) throw tooManySteps();
       time = to;
     };
     for (const phase of rotor.phases.filter(({ from }) => from < this.#end)) {

@@ -1,5 +1,6 @@
 // Concentrations on a mesh: putting them there, moving them to another, and reading them at any radius.
 import type { F64List, F64s, I32s, Workspace } from "../../bindings/workspace.js";
+import { limitCells } from "../core/limits.js";
 import { type Loading, loadingAt } from "./loading.js";
 
 /** The first `count` entries are its nodes. A new mesh is a new object, even in the same memory. */
@@ -28,6 +29,7 @@ export interface Transport {
 }
 
 export function meshOf(space: Workspace, nodes: ArrayLike<number>): Mesh {
+  limitCells(nodes.length - 1);
   return { radius: space.f64From(nodes), count: nodes.length };
 }
 

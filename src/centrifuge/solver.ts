@@ -1,12 +1,13 @@
 // Picks the scheme for a run, and splits its species among the transports that carry them.
 import type { Workspace } from "../../bindings/workspace.js";
 import { SiltflowError } from "../core/errors.js";
+import { limitCells } from "../core/limits.js";
 import { missingKey } from "../core/schema.js";
 import { CharacteristicTransport } from "./characteristic.js";
 import { ClaverieTransport } from "./claverie.js";
 import { type CoupledPlan, CoupledTransport } from "./coupled.js";
 import { type Experiment, type IdealSolute, isIdeal } from "./experiment.js";
-import { planIdeal } from "./ideal-plan.js";
+import { type IdealPlan, planIdeal } from "./ideal-plan.js";
 import { BATCH, IdealTransport } from "./ideal.js";
 import type { Transport } from "./profile.js";
 import { equalSteps } from "./schedule.js";
@@ -17,6 +18,8 @@ import { equalSteps } from "./schedule.js";
  */
 export interface Starter {
   species: readonly number[];
+  /** For a batch of ideal species, all that another thread needs to start it. */
+  plan?: IdealPlan;
   start(space: Workspace, experiment: Experiment): Transport;
 }
 
@@ -53,6 +56,7 @@ function batchesOf(species: readonly IdealSolute[]): number[][] {
 export function planRun(space: Workspace, design: Experiment, times: readonly number[]): Starter[] {
   requireSchemeKeys(design);
   const { scheme, step, elements, speedChanges } = design.solver;
+  limitCells(elements ?? 0, { key: "solver.elements" });
   const species = design.species as IdealSolute[];
   if (scheme === "characteristic") {
     const runs = equalSteps(design.rotor, times, step, 1);
@@ -71,6 +75,7 @@ export function planRun(space: Workspace, design: Experiment, times: readonly nu
     );
     return batches.map((batch, i) => ({
       species: batch,
+      plan: plans[i],
       start: (scope, run) => new IdealTransport(scope, run, batch, plans[i]),
     }));
   }

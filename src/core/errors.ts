@@ -13,6 +13,7 @@ const INPUT_CODES = [
   "unsupported",
   "unbalanced",
   "too-large",
+  "over-limit",
 ] as const;
 
 /** What went wrong, for programs to act on. A code never changes its meaning. */

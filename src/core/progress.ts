@@ -1,4 +1,6 @@
 import { SiltflowError } from "./errors.js";
+import type { Threads } from "./jobs.js";
+import { limitTime } from "./limits.js";
 
 export interface Progress {
   /** What is being done, in the user's words. */
@@ -12,11 +14,14 @@ export interface RunControl {
   onProgress?: (progress: Progress) => void;
   /** Checked at every iteration and step. A run is synchronous, so abort from `onProgress` or between steps. */
   signal?: AbortSignal;
+  /** Shares the independent work within the run. The result is the same, digit for digit. */
+  threads?: Threads;
 }
 
 /** Tells the caller how far a run is, and stops the run if the caller has aborted it. */
 export function reportProgress(control: RunControl, stage: string, fraction: number): void {
   control.onProgress?.({ stage, fraction: Math.min(1, Math.max(0, fraction)) });
+  limitTime();
   if (control.signal?.aborted) {
     throw new SiltflowError("aborted", "The run was cancelled.", { cause: control.signal.reason });
   }

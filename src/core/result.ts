@@ -15,7 +15,7 @@ export const FORMAT_VERSION = 1;
 /** Parts of a result that are as large as the grid. They go to VTU files, not into JSON. */
 const BULK = ["grid", "fields", "snapshots"];
 
-/** The object that `--json` prints and result.json holds. */
+/** A result without its grid and fields, ready for JSON: what `--json` prints and result.json holds. */
 export function resultRecord(result: Result): Record<string, unknown> {
   const kept = Object.entries(result).filter(([key]) => !BULK.includes(key));
   return { siltflow: FORMAT_VERSION, ...Object.fromEntries(kept) };

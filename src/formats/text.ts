@@ -1,5 +1,6 @@
 import { gunzipSync } from "fflate";
 import { SiltflowError } from "../core/errors.js";
+import { limitMemory } from "../core/limits.js";
 import { type Files, requireFile } from "./files.js";
 
 /** JavaScript engines cannot hold a string much longer than this. */
@@ -21,6 +22,8 @@ export function textTooLong(file: string): SiltflowError {
 }
 
 function gunzip(bytes: Uint8Array, file: string): Uint8Array {
+  // The file ends with its unzipped size, and no more than that is unpacked.
+  limitMemory(bytes.subarray(-4).reduceRight((size, byte) => 256 * size + byte, 0), { file });
   try {
     return gunzipSync(bytes);
   } catch (cause) {

@@ -1,5 +1,6 @@
 import { unzipSync } from "fflate";
 import { SiltflowError } from "../core/errors.js";
+import { limitMemory } from "../core/limits.js";
 import { crc32 } from "./crc.js";
 import { asFiles, type Files, normalisePath } from "./files.js";
 
@@ -24,7 +25,8 @@ function checksumsOf(bytes: Uint8Array): Set<number> {
 export function unzip(bytes: Uint8Array, file: string): Files {
   let size = 0;
   const filter = ({ name, originalSize }: { name: string; originalSize: number }): boolean => {
-    if ((size += originalSize) > MOST_BYTES)
+    limitMemory((size += originalSize), { file });
+    if (size > MOST_BYTES)
       throw new SiltflowError("too-large", `This holds more than ${MOST_BYTES / 1e9} GB.`, {
         file,
         hint: "Unpack it first.",

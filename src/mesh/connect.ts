@@ -1,5 +1,6 @@
 // From lists of nodes and cells to a checked mesh with its facets.
 import { SiltflowError } from "../core/errors.js";
+import { limitCells } from "../core/limits.js";
 import { formatCount, formatNumber, quote } from "../core/text.js";
 import { mapNames, Mesh, type MeshData } from "./mesh.js";
 import { EDGE_CORNERS, FACET_CORNERS, signedMeasure, squaredDistance } from "./simplex.js";
@@ -96,6 +97,7 @@ function linkFacets(parts: MeshParts, index: TupleIndex): Pick<MeshData, "cellFa
 export function connect(parts: MeshParts): Mesh {
   const { nameOf: _, boundaries = {}, ...kept } = parts;
   const { dimension, nodes, cells } = parts;
+  limitCells(cells.length / (dimension + 1));
   const warnings = [...(parts.warnings ?? [])];
   const turned = orient(parts);
   if (turned > 0 && parts.nameOf)

@@ -183,7 +183,9 @@ export function gridOf(domain: Domain): Grid {
     throw bad(form, `A radius cannot be negative, as ${formatNumber(edges[0][0])} m is.`);
   const { thickness = 1 } = domain;
   if (edges.length === most && thickness !== 1) throw bad("thickness", "The grid already has a z axis.");
-  return new Grid(edges, radial, domain.depth, thickness);
+  const made = new Grid(edges, radial, domain.depth, thickness);
+  requireMemory(made.cellCount, LEAST_BYTES_PER_CELL, "domain");
+  return made;
 }
 
 /**

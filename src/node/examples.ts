@@ -15,7 +15,8 @@ export interface Example {
 
 /** The package finds itself by its own name, wherever it is installed. */
 const manifestPath = (): string => createRequire(import.meta.url).resolve("siltflow/package.json");
-const folder = (): string => join(dirname(manifestPath()), "examples");
+export const packageFolder = (): string => dirname(manifestPath());
+const folder = (): string => join(packageFolder(), "examples");
 
 export function packageVersion(): string {
   return (JSON.parse(readFileSync(manifestPath(), "utf8")) as { version: string }).version;

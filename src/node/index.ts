@@ -11,6 +11,7 @@ import { disk } from "./disk.js";
 
 export { disk } from "./disk.js";
 export { saveResult } from "./result-files.js";
+export { startThreads, type ThreadTeam } from "./threads/threads.js";
 
 /** The grid and rock of a deck or GRDECL file on disk. */
 export function loadRock(path: string, selection?: RockSelection): DeckRock {

@@ -14,6 +14,7 @@ import { exampleNames, examplePath } from "./examples.js";
 import { outsideOf, requireOutside, requireRoom, unusedPath, writeFolder } from "./output-folder.js";
 import { CASE_FILE, jsonText, REPORT_FILE, RESULT_FILE, resultFiles } from "./result-files.js";
 import { complain, print, withProgress } from "./terminal.js";
+import { withThreads } from "./threads/threads.js";
 
 export interface OutputFlags {
   out?: string;
@@ -23,6 +24,7 @@ export interface OutputFlags {
 
 export interface RunFlags extends OutputFlags {
   set?: Record<string, string>;
+  threads?: number;
 }
 
 const stemOf = (path: string): string =>
@@ -54,7 +56,8 @@ function save(
   }
 }
 
-function solveAndSave(source: CaseDocument, name: string, { out, json, force = false, set }: RunFlags): void {
+function solveAndSave(source: CaseDocument, name: string, flags: RunFlags): void {
+  const { out, json, force = false, set, threads: count = 1 } = flags;
   for (const [key, value] of Object.entries(set ?? {})) source.set(key, value);
   const dataFolder = source.paths().get("scans.folder");
   if (out !== undefined) {
@@ -69,7 +72,7 @@ function solveAndSave(source: CaseDocument, name: string, { out, json, force = f
   let run: CaseRun;
   try {
     run = withProgress("Reading", (control) =>
-      runDocument(source, disk, control, (kept) => (partial = kept)),
+      withThreads(count, (threads) => runDocument(source, disk, { ...control, threads }, (kept) => (partial = kept))),
     );
   } catch (error) {
     if (partial && json) print(jsonText(resultRecord(partial.result)));

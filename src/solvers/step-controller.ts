@@ -1,3 +1,5 @@
+import { limitSteps } from "../core/limits.js";
+
 /** A step from `from` to `to`. Equal steps have exactly the same `length`, so a matrix made for one serves the next. */
 export interface TimeStep {
   from: number;
@@ -34,6 +36,7 @@ const MOST_SHRINKING = 0.1;
 /** Chooses time steps: equal ones, or ones that hold an error estimate of second order in the step. */
 export class StepController {
   time = 0;
+  #taken = 0;
   #length: number;
   readonly #stops: number[];
 
@@ -68,7 +71,10 @@ export class StepController {
       else if (ideal >= LEAST_GROWTH * this.#length)
         this.#length = Math.min(ideal, MOST_GROWTH * this.#length, this.plan.step);
     }
-    if (accepted) this.time = step.to;
+    if (accepted) {
+      limitSteps(++this.#taken);
+      this.time = step.to;
+    }
     if (this.time === this.#stops[0]) this.#stops.shift();
     return accepted;
   }

@@ -1,6 +1,7 @@
 // How many steps a run may take, and the times at which it keeps its fields.
 import { SiltflowError } from "../core/errors.js";
 import { evenlySpaced } from "../core/interpolate.js";
+import { limitMemory, limitSteps } from "../core/limits.js";
 import { formatCount, formatNumber } from "../core/text.js";
 
 /** The most steps of a run. */
@@ -9,8 +10,11 @@ const USUAL_SNAPSHOTS = 10;
 /** Cells times snapshots: fewer snapshots are chosen for a large grid, and a user's list has a limit. */
 const USUAL_SNAPSHOT_CELLS = 3e6;
 const MOST_SNAPSHOT_CELLS = 1e8;
+/** For each cell: about five fields. */
+const BYTES_IN_SNAPSHOT = 40;
 
 export function requireFewSteps(steps: number, key: string): void {
+  limitSteps(steps, { key });
   if (steps <= MOST_STEPS) return;
   throw new SiltflowError(
     "too-large",
@@ -37,6 +41,7 @@ export function checkedOutputTimes(times: readonly number[], end: number): numbe
 }
 
 export function requireRoomForSnapshots(times: readonly number[] | undefined, cells: number): void {
+  limitMemory(BYTES_IN_SNAPSHOT * cells * (times?.length ?? usualSnapshots(cells)), { key: "output.times" });
   if (!times || times.length * cells <= MOST_SNAPSHOT_CELLS) return;
   throw new SiltflowError(
     "too-large",

@@ -1,4 +1,5 @@
 import { locating, type Place, SiltflowError } from "../../core/errors.js";
+import { limitCells } from "../../core/limits.js";
 import { formatCount, nearest, quote } from "../../core/text.js";
 import { asFiles, type FileContents, type Files, findFile, normalisePath, pathFrom } from "../files.js";
 import { decodeText, readText } from "../text.js";
@@ -205,6 +206,7 @@ class DeckReader {
     if (keyword === "SPECGRID" && /^T/i.test(items[4] ?? ""))
       throw scanner.error("Radial grids are not read.", undefined, "unsupported");
     const cells = shape[0] * shape[1] * shape[2];
+    limitCells(cells, scanner.place);
     if (cells > MOST_CELLS) {
       throw scanner.error(
         `A grid of ${formatCount(cells, "cell")} is too large for memory.`,

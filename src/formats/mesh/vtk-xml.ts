@@ -1,6 +1,7 @@
 // The container of VTK's XML files. Raw appended data make such a file invalid XML, so its tags are found directly.
 import { unzlibSync } from "fflate";
 import { SiltflowError } from "../../core/errors.js";
+import { limitMemory } from "../../core/limits.js";
 import { quote } from "../../core/text.js";
 import { decodeBase64 } from "../base64.js";
 import { ByteReader } from "../byte-reader.js";
@@ -137,11 +138,16 @@ export class VtkFile {
     if (!this.root.attributes.get("compressor")) return take(word + first).subarray(word);
 
     // The number of blocks, their usual size and the last one's, and then the packed size of each.
-    const sizes = header(3 + first).slice(3);
+    const [, blockSize, , ...sizes] = header(3 + first);
+    limitMemory(first * blockSize);
     let at = (3 + first) * word;
     const packed = take(sizes.reduce((total, size) => total + size, at));
     try {
-      const blocks = sizes.map((size) => unzlibSync(packed.subarray(at, (at += size))));
+      // With room for one byte more, a block that unpacks to more than it says shows itself, and takes no more.
+      const blocks = sizes.map((size) =>
+        unzlibSync(packed.subarray(at, (at += size)), { out: new Uint8Array(blockSize + 1) }),
+      );
+      if (blocks.some(({ length }) => length > blockSize)) throw new RangeError("A block is too long.");
       const whole = new Uint8Array(blocks.reduce((total, { length }) => total + length, 0));
       blocks.reduce((offset, block) => (whole.set(block, offset), offset + block.length), 0);
       return whole;

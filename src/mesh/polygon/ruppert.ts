@@ -2,6 +2,7 @@
 // thin or too large gets a node at its circumcentre, unless that would crowd a segment, which is then halved instead.
 // Sharp corners are treated as in Shewchuk, "Delaunay refinement algorithms for triangular mesh generation" (2002).
 import { SiltflowError } from "../../core/errors.js";
+import { limitCells, limitTime } from "../../core/limits.js";
 import { formatCount } from "../../core/text.js";
 import { ontoRound } from "../refine.js";
 import { centroid, difference, dot, squaredDistance } from "../simplex.js";
@@ -109,6 +110,9 @@ export class Mesher {
   #added(segment: number): number {
     const node = this.cells.points.length / 2 - 1;
     if (segment !== NONE) this.#segmentOf.set(node, segment);
+    // A triangulation has at least as many triangles as nodes, less two.
+    limitCells(node - 2, { key: "domain" });
+    limitTime();
     if (node < MOST_NODES) return node;
     throw new SiltflowError(
       "too-large",

@@ -1,8 +1,10 @@
 import { SiltflowError } from "../../core/errors.js";
+import { type Job, type Threads, threadsOf } from "../../core/jobs.js";
 import { siMeasures } from "../../core/measures.js";
 import { reportProgress, type RunControl, runToEnd } from "../../core/progress.js";
 import { missingKey, parseOptions } from "../../core/schema.js";
 import type { Injection } from "./flow.js";
+import { layoutOf, shapeOf } from "./layout.js";
 import { type AcidizingOptions, acidizingSchema, type AcidizingSettings } from "./options.js";
 import { RateCurve } from "./rate-curve.js";
 import type { AcidizingResult, AcidizingStep } from "./result.js";
@@ -61,9 +63,19 @@ function checked(settings: AcidizingSettings): AcidizingSettings {
   return { ...settings, method: method ?? { convection: "centred", heat: "carried" } };
 }
 
+const settingsOf = (options: AcidizingOptions): AcidizingSettings => checked(parseOptions(acidizingSchema(siMeasures), options));
+
+/** One treatment of a curve of rates. */
+export const treatmentJob: Job<AcidizingSettings, Injection, AcidizingResult> = {
+  name: "treatment",
+  prepare: (settings) => (injection, report) => runToEnd(treat(settings, injection, report)),
+};
+
+/** Treatments on other threads yield no steps. */
 function* acidize(
   settings: AcidizingSettings,
   control: RunControl,
+  threads?: Threads,
 ): Generator<AcidizingStep, AcidizingResult, void> {
   const key = settings.injection?.rate === undefined ? "velocity" : "rate";
   const rates = settings.injection?.[key];
@@ -73,9 +85,23 @@ function* acidize(
     const curve = new RateCurve(rates, `injection.${key}`);
     const report = (fraction: number): void =>
       reportProgress(control, STAGE, (curve.completed + fraction) / curve.planned);
-    for (let round = curve.nextRound(); round.length > 0; round = curve.nextRound())
-      for (const value of round) curve.add(value, yield* treat(settings, injectionAt(value), report));
+    for (let round = curve.nextRound(); round.length > 0; round = curve.nextRound()) {
+      if (!threads) {
+        for (const value of round) curve.add(value, yield* treat(settings, injectionAt(value), report));
+        continue;
+      }
+      const before = curve.completed;
+      const treatments = threads.share({
+        job: treatmentJob,
+        shared: settings,
+        pieces: round.map(injectionAt),
+        report: (share) => reportProgress(control, STAGE, (before + share * round.length) / curve.planned),
+      });
+      for (const each of treatments) curve.add(round[curve.completed - before], each);
+    }
     result = curve.result();
+    // A copy from another thread has lost its methods.
+    if (threads) result.grid = shapeOf(layoutOf(settings.domain));
   } else {
     const injection = rates === undefined ? undefined : injectionAt(rates);
     result = yield* treat(settings, injection, (fraction) => reportProgress(control, STAGE, fraction));
@@ -95,7 +121,7 @@ export function acidizingSteps(
   options: AcidizingOptions,
   control: RunControl = {},
 ): Generator<AcidizingStep, AcidizingResult, void> {
-  return acidize(checked(parseOptions(acidizingSchema(siMeasures), options)), control);
+  return acidize(settingsOf(options), control);
 }
 
 /**
@@ -112,5 +138,5 @@ export function acidizingSteps(
  * summary.optimum; // { rate, velocity, time, poreVolumes, between }
  */
 export function acidizing(options: AcidizingOptions, control: RunControl = {}): AcidizingResult {
-  return runToEnd(acidizingSteps(options, control));
+  return runToEnd(acidize(settingsOf(options), control, threadsOf(control)));
 }

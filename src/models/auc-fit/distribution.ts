@@ -3,6 +3,7 @@ import { hydrodynamicsOf, requireSvedbergs } from "../../centrifuge/experiment.j
 import { SiltflowError } from "../../core/errors.js";
 import { startOf, withValues } from "../../core/fit.js";
 import { evenlySpaced } from "../../core/interpolate.js";
+import type { Threads } from "../../core/jobs.js";
 import { inUnit } from "../../core/presentation.js";
 import { total, varianceRatio } from "../../core/statistics.js";
 import { regularize } from "../../solvers/regularization.js";
@@ -76,6 +77,7 @@ export function distributionAnalysis(
   grid: Grid,
   data: Observations,
   onProgress: () => void,
+  threads?: Threads,
 ): Analysis {
   const { s, edges } = gridOf(grid);
   const hasDiffusion = grid.method === "c(s)";
@@ -86,7 +88,7 @@ export function distributionAnalysis(
     bottom: hasDiffusion || s[0] < 0 ? bottom : startOf(bottom),
   };
   const marked = { cell, distribution: { frictionalRatio: grid.frictionalRatio } };
-  const simulator = new Simulator(setup, REACH, onProgress);
+  const simulator = new Simulator(setup, REACH, onProgress, threads);
 
   function diffusing(request: Request): void {
     const {

@@ -5,6 +5,7 @@ import { bySpeed, type Scan, scanName } from "../../centrifuge/scan.js";
 import { selectScans } from "../../centrifuge/scan-selection.js";
 import { SiltflowError, within } from "../../core/errors.js";
 import { withValues } from "../../core/fit.js";
+import { limitMemory } from "../../core/limits.js";
 import { Random } from "../../core/random.js";
 import { median } from "../../core/statistics.js";
 import type { AucFitSettings, Noise } from "./options.js";
@@ -19,6 +20,7 @@ function simulated(
   marked: NonNullable<AucFitSettings["scans"]["simulate"]>,
 ): Scan[] {
   const { times, radii, noise, seed, ...run } = withValues(marked);
+  limitMemory(8 * times.length * radii.length, { key: "times" });
   if (times.length * radii.length > MOST_POINTS)
     throw new SiltflowError("too-large", "So many points do not fit in memory.", { key: "times" });
   if (!times.some((time) => time > 0) || times.some((time) => time < 0))

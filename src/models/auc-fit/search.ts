@@ -5,6 +5,7 @@ import type { Scan } from "../../centrifuge/scan.js";
 import { SiltflowError } from "../../core/errors.js";
 import type { Fit } from "../../core/fit.js";
 import { thinned } from "../../core/interpolate.js";
+import { threadsOf } from "../../core/jobs.js";
 import { siMeasures } from "../../core/measures.js";
 import { type Progress, reportProgress, type RunControl } from "../../core/progress.js";
 import { formatCount } from "../../core/text.js";
@@ -126,7 +127,7 @@ function fitWith(
     last.fraction < 1 ? onProgress() : reportProgress({ signal: control.signal }, "", 1);
   const grid = gridFor(settings, chosen);
   const analysis = grid
-    ? distributionAnalysis(setup, grid, data, stillBusy)
+    ? distributionAnalysis(setup, grid, data, stillBusy, threadsOf(control))
     : settings.equilibrium
       ? equilibriumAnalysis(setup, data)
       : speciesAnalysis(setup, data, first, stillBusy);

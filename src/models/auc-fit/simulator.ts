@@ -1,10 +1,12 @@
 // Solves a run, and reads it as the optics would at the points of the scans.
-import type { F64s, Workspace } from "../../../bindings/workspace.js";
+import { type F64s, Workspace } from "../../../bindings/workspace.js";
 import { type Experiment, isIdeal } from "../../centrifuge/experiment.js";
+import { IdealTransport } from "../../centrifuge/ideal.js";
 import { massOf, Sampler, type Transport } from "../../centrifuge/profile.js";
 import { planRun, type Starter } from "../../centrifuge/solver.js";
+import type { Job, Report, Threads } from "../../core/jobs.js";
 import type { AucFitSettings } from "./options.js";
-import type { Points } from "./points.js";
+import { Points, type ScanRadii } from "./points.js";
 
 export type Optics = Pick<AucFitSettings, "measured" | "referenceRadius">;
 
@@ -23,6 +25,69 @@ export interface Request {
 /** Fronts that cannot be foreseen leave their refined zones sooner. */
 const COUPLED_REACH = 0.002;
 
+/** Runs a transport through the scans' times, hands over each species' signal, and returns the error of its mass. */
+function read(
+  space: Workspace,
+  optics: Optics,
+  { cell }: Experiment,
+  transport: Transport,
+  { points, take }: Pick<Request, "points" | "take">,
+  onProgress: () => void,
+): number {
+    const { kernels } = space;
+    const { scans, starts, rows } = points;
+    const { species } = transport;
+    const { measured, referenceRadius = cell.meniscus } = optics;
+    const sampler = new Sampler(
+      space,
+      points.radii,
+      measured === "gradient",
+      Math.max(...scans.map(({ radius }) => radius.length)),
+    );
+    const reference =
+      measured === "difference" ? new Sampler(space, space.f64From([referenceRadius])) : undefined;
+    const [columns, levels] = [rows, scans.length].map((length) =>
+      species.map(() => space.f64(length, "unset")),
+    );
+    const [columnList, levelList] = [columns, levels].map((arrays) => space.list(arrays));
+    const loaded = massOf(space, transport.profile, species.length);
+    scans.forEach(({ time, radius }, j) => {
+      transport.advanceTo(time, onProgress);
+      sampler.sample(transport, columnList, starts[j], points.isGrid ? 0 : starts[j], radius.length);
+      reference?.sample(transport, levelList, j);
+    });
+    species.forEach((index, lane) => {
+      if (reference) kernels.shiftRuns(scans.length, points.runs, levels[lane], columns[lane]);
+      take(index, columns[lane]);
+    });
+  return Math.abs(massOf(space, transport.profile, species.length) / loaded - 1) || 0;
+}
+
+type IdealBatch = Required<Omit<Starter, "start">>;
+
+interface BatchSignals {
+  signals: [index: number, signal: Float64Array][];
+  massBalance: number;
+}
+
+function readBatch(optics: Optics, experiment: Experiment, points: Points, { species, plan }: IdealBatch, report: Report): BatchSignals {
+  const signals: BatchSignals["signals"] = [];
+  const take = (index: number, column: F64s): void => void signals.push([index, column.read()]);
+  const massBalance = points.space.scratch((scope) =>
+    read(scope, optics, experiment, new IdealTransport(scope, experiment, species, plan), { points, take }, () => report(0)),
+  );
+  return { signals, massBalance };
+}
+
+/** The signals of a batch of a distribution's species. */
+export const basisJob: Job<{ optics: Optics; experiment: Experiment; scans: ScanRadii[] }, IdealBatch, BatchSignals> = {
+  name: "basis",
+  prepare({ optics, experiment, scans }) {
+    const points = new Points(new Workspace(), scans);
+    return (piece, report) => readBatch(optics, experiment, points, piece, report);
+  },
+};
+
 export class Simulator {
   massBalance = 0;
   #plan?: { values: readonly number[]; starters: Starter[] };
@@ -32,6 +97,7 @@ export class Simulator {
     private readonly optics: Optics,
     private readonly reach = 0,
     private readonly onProgress: () => void = () => {},
+    private readonly threads?: Threads,
   ) {}
 
   run(experiment: Experiment, request: Request): void {
@@ -54,44 +120,34 @@ export class Simulator {
         starters: planRun(space, { ...experiment, watched }, [...new Set(scans.map(({ time }) => time))]),
       };
     }
-    for (const { species, start } of plan.starters) {
-      if (species.some((k) => isWanted(k)))
-        space.scratch((scope) => this.#read(scope, experiment, start(scope, experiment), request));
-    }
+    const wanted = plan.starters.filter(({ species }) => species.some((k) => isWanted(k)));
+    const batches = wanted.flatMap(({ species, plan: own }) => (own ? { species, plan: own } : []));
+    if (this.threads && batches.length > 1) this.#share(this.threads, experiment, batches, request);
+    else
+      for (const { start } of wanted) {
+        const error = space.scratch((scope) => read(scope, this.optics, experiment, start(scope, experiment), request, this.onProgress));
+        this.massBalance = Math.max(this.massBalance, error);
+      }
     // A plan may be written as it is first run, so it is whole only now.
     this.#plan = plan;
   }
 
-  #read(space: Workspace, { cell }: Experiment, transport: Transport, { points, take }: Request): void {
-    const { kernels } = space;
-    const { scans, starts, rows } = points;
-    const { species } = transport;
-    const { measured, referenceRadius = cell.meniscus } = this.optics;
-    const sampler = new Sampler(
-      space,
-      points.radii,
-      measured === "gradient",
-      Math.max(...scans.map(({ radius }) => radius.length)),
-    );
-    const reference =
-      measured === "difference" ? new Sampler(space, space.f64From([referenceRadius])) : undefined;
-    const [columns, levels] = [rows, scans.length].map((length) =>
-      species.map(() => space.f64(length, "unset")),
-    );
-    const [columnList, levelList] = [columns, levels].map((arrays) => space.list(arrays));
-    const loaded = massOf(space, transport.profile, species.length);
-    scans.forEach(({ time, radius }, j) => {
-      transport.advanceTo(time, this.onProgress);
-      sampler.sample(transport, columnList, starts[j], points.isGrid ? 0 : starts[j], radius.length);
-      reference?.sample(transport, levelList, j);
+  #share(threads: Threads, experiment: Experiment, pieces: IdealBatch[], { points, take }: Request): void {
+    const { measured, referenceRadius } = this.optics;
+    const scans = points.scans.map(({ time, radius }) => ({ time, radius }));
+    const batches = threads.share({
+      job: basisJob,
+      shared: { optics: { measured, referenceRadius }, experiment, scans },
+      pieces,
+      here: (piece, report) => readBatch(this.optics, experiment, points, piece, report),
+      report: this.onProgress,
     });
-    this.massBalance = Math.max(
-      this.massBalance,
-      Math.abs(massOf(space, transport.profile, species.length) / loaded - 1) || 0,
-    );
-    species.forEach((index, lane) => {
-      if (reference) kernels.shiftRuns(scans.length, points.runs, levels[lane], columns[lane]);
-      take(index, columns[lane]);
+    points.space.scratch((scope) => {
+      const column = scope.f64(points.rows, "unset");
+      for (const { signals, massBalance } of batches) {
+        this.massBalance = Math.max(this.massBalance, massBalance);
+        for (const [index, signal] of signals) take(index, column.write(signal));
+      }
     });
   }
 }

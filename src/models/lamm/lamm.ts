@@ -5,6 +5,7 @@ import { massOf, type Transport } from "../../centrifuge/profile.js";
 import { planRun } from "../../centrifuge/solver.js";
 import { SiltflowError } from "../../core/errors.js";
 import { freeParameters, withValues } from "../../core/fit.js";
+import { limitMemory } from "../../core/limits.js";
 import { siMeasures } from "../../core/measures.js";
 import { inUnit } from "../../core/presentation.js";
 import { reportProgress, type RunControl, runToEnd } from "../../core/progress.js";
@@ -16,6 +17,8 @@ import { concentrationsAt, equilibriumAt, readTransports } from "./readout.js";
 import type { LammDiagnostics, LammProfile, LammResult, LammSpecies } from "./result.js";
 
 /** Radii times species times output times. */
+/** A species' concentration, with the sum and the radius. */
+const BYTES_PER_VALUE = 24;
 const MOST_VALUES = 5e7;
 
 function settingsOf(options: LammOptions): LammSettings {
@@ -94,7 +97,9 @@ function* simulate(settings: LammSettings, control: RunControl): Generator<LammP
   const transports: Transport[] =
     times.length === 0 ? [] : planRun(space, experiment, times).map(({ start }) => start(space, experiment));
   const elements = (): number => Math.max(0, ...transports.map(({ profile }) => profile.mesh.count - 1));
-  if ((radii?.length ?? elements()) * species.length * times.length > MOST_VALUES) {
+  const values = (radii?.length ?? elements()) * species.length * times.length;
+  limitMemory(BYTES_PER_VALUE * values, { key: "output" });
+  if (values > MOST_VALUES) {
     throw new SiltflowError("too-large", "So many profiles do not fit in memory.", {
       key: "output",
       hint: "Ask for fewer times or radii.",

@@ -1,6 +1,7 @@
 // Takes a basin through time, in equal steps or in ones that hold an error estimate.
 import type { F64s } from "../../../bindings/workspace.js";
 import { SiltflowError, unless } from "../../core/errors.js";
+import { limitSteps } from "../../core/limits.js";
 import { formatNumber } from "../../core/text.js";
 import { units } from "../../core/units.js";
 import { StepController, type TimeStep } from "../../solvers/step-controller.js";
@@ -128,7 +129,7 @@ export class March {
       space.kernels.copy(now.length, now, start);
     }
     this.#lastDuration = to - from;
-    this.steps++;
+    limitSteps(++this.steps);
     return (this.time = to);
   }
 

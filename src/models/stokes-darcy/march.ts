@@ -1,6 +1,7 @@
 // The steps of a run: equal ones, or ones that hold an estimate of the error.
 import type { F64s } from "../../../bindings/workspace.js";
 import { SiltflowError } from "../../core/errors.js";
+import { limitSteps } from "../../core/limits.js";
 import { formatCount, formatNumber } from "../../core/text.js";
 import { StepController, type TimeStep } from "../../solvers/step-controller.js";
 import { timelineOf } from "../../volumes/changes.js";
@@ -129,7 +130,8 @@ export class March {
 
   #accept({ to }: TimeStep): number {
     this.run.past.keep();
-    if (++this.steps <= MOST_STEPS) return to;
+    limitSteps(++this.steps);
+    if (this.steps <= MOST_STEPS) return to;
     throw new SiltflowError(
       "too-large",
       `After ${formatCount(MOST_STEPS, "step")} the run has reached only ${formatNumber(to)} s.`,

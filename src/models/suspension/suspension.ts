@@ -1,4 +1,5 @@
 import { SiltflowError } from "../../core/errors.js";
+import { limitSteps } from "../../core/limits.js";
 import { siMeasures } from "../../core/measures.js";
 import { describeTime } from "../../core/presentation.js";
 import { reportProgress, type RunControl, runToEnd } from "../../core/progress.js";
@@ -120,6 +121,7 @@ function* run(settings: SuspensionSettings, control: RunControl): Steps {
   for (const stop of stops) {
     while (now < stop) {
       try {
+        limitSteps(steps + 1);
         if (steps >= MOST_STEPS)
           throw new SiltflowError("too-large", `The limit is ${formatCount(MOST_STEPS, "step")}.`, {
             key: "time.end",

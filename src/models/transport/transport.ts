@@ -1,4 +1,5 @@
 import { SiltflowError } from "../../core/errors.js";
+import { limitSteps } from "../../core/limits.js";
 import { siMeasures } from "../../core/measures.js";
 import { reportProgress, type RunControl, runToEnd } from "../../core/progress.js";
 import { parseOptions } from "../../core/schema.js";
@@ -64,7 +65,8 @@ function* run(
   curves.read(true);
   for (const stop of [...new Set([...kept, ...scheme.jumps])].sort((a, b) => a - b)) {
     while (scheme.time < stop) {
-      if (++steps > MOST_STEPS) {
+      limitSteps(++steps);
+      if (steps > MOST_STEPS) {
         throw new SiltflowError(
           "too-large",
           `After ${formatCount(MOST_STEPS, "step")} the run has reached only ${formatNumber(scheme.time)} s.`,

@@ -1,5 +1,5 @@
-import { type F64s, Workspace } from "../../../bindings/workspace.js";
 import { SiltflowError } from "../../core/errors.js";
+import { type Report, threadsOf } from "../../core/jobs.js";
 import { type ByAxis, siMeasures } from "../../core/measures.js";
 import { requireMemory } from "../../core/memory.js";
 import { reportProgress, type RunControl } from "../../core/progress.js";
@@ -8,11 +8,8 @@ import { parseOptions } from "../../core/schema.js";
 import { formatCount } from "../../core/text.js";
 import { gridOf } from "../../mesh/domain.js";
 import { byAxis, type Grid } from "../../mesh/grid.js";
-import { FaceFlow } from "../../volumes/face-flow.js";
-import { Geometry } from "../../volumes/geometry.js";
 import type { SolveHealth } from "../../solvers/balance.js";
-import { PressureEquation } from "../../volumes/pressure-equation.js";
-import { Rock } from "../../volumes/rock.js";
+import { type AxisFlow, axisJob, Block, type BlockSettings } from "./axis.js";
 import { type Bounds, boundsOf } from "./bounds.js";
 import { type UpscaleOptions, upscaleSchema } from "./options.js";
 
@@ -57,43 +54,19 @@ function chosenAxes(grid: Grid, letters: string | undefined): number[] {
   });
 }
 
-/** Whether any region touches both sides normal to an axis. */
-function spans({ flow, regions }: PressureEquation, axis: number): boolean {
-  const { grid, faces } = flow.geometry;
-  const [inlet, outlet] = grid.sides
-    .filter((side) => side.axis === axis)
-    .map((side) => {
-      const open = flow.sideTransmissibility(side).view();
-      const labels = regions.labels.view();
-      return faces[axis]
-        .sideCells(side)
-        .filter((_, face) => open[face] > 0)
-        .map((cell) => labels[cell]);
+function* solveAxes(block: Block, settings: BlockSettings, axes: number[], control: RunControl): Generator<AxisFlow> {
+  const { axisNames } = block.geometry.grid;
+  const threads = threadsOf(control);
+  const reporting = (names: string[]): Report => (fraction) => reportProgress(control, `Solving along ${names.join(", ")}`, fraction);
+  if (!threads) for (const axis of axes) yield block.solveAlong(axis, reporting([axisNames[axis]]));
+  else
+    yield* threads.share({
+      job: axisJob,
+      shared: settings,
+      pieces: axes,
+      here: (axis, report) => block.solveAlong(axis, report),
+      report: reporting(axes.map((axis) => axisNames[axis])),
     });
-  const reached = new Set(inlet);
-  return outlet.some((region) => reached.has(region));
-}
-
-/** Pressure 1 and 0 on two opposite sides, the others closed, and unit viscosity: k = Q L / A. */
-function solveAlong(
-  equation: PressureEquation,
-  axis: number,
-  report: (fraction: number) => void,
-): { value: number; health: SolveHealth } {
-  const { flow } = equation;
-  const { space, grid, faces } = flow.geometry;
-  for (const condition of flow.conditions) {
-    const isOpen = condition.side.axis === axis;
-    condition.kind = isOpen ? "pressure" : "outflow";
-    condition.values.fill(isOpen && condition.side.outward < 0 ? 1 : 0);
-  }
-  equation.pressure.fill(0);
-  equation.prepare();
-  if (!spans(equation, axis)) return { value: 0, health: { iterations: 0, residual: 0, massBalance: 0 } };
-  const health = equation.solve(report);
-  const { section } = faces[axis];
-  const rate = flow.grossBoundaryFlow() / 2;
-  return { value: (rate * grid.extent(axis)) / space.kernels.sum(section.length, section), health };
 }
 
 /**
@@ -110,27 +83,20 @@ export function upscale(options: UpscaleOptions, control: RunControl = {}): Upsc
   requireMemory(grid.cellCount, bytesPerCell(grid.dimension), "domain");
   reportProgress(control, "Setting up", 0);
 
-  const space = new Workspace();
-  const geometry = new Geometry(space, grid);
-  const rock = new Rock(geometry, settings.rock);
-  const flow = new FaceFlow(geometry);
-  const permeability = rock.permeability(rock.cells).map((coefficient): F64s => coefficient.constant());
+  const block = new Block(grid, settings);
+  const { geometry, rock, permeability } = block;
+  const { space } = geometry;
   const summary: UpscaleSummary = { permeability: {}, bounds: {} };
   space.scratch((scope) => {
     const net = scope.f64(grid.cellCount);
-    for (const [axis, { faces, transmissibility }] of flow.axes.entries()) {
-      space.kernels.copy(net.length, permeability[axis], net);
-      rock.applyNetToGross(axis, net);
-      rock.transmissibility(faces, net, transmissibility);
-      if (axes.includes(axis)) summary.bounds[grid.axisNames[axis]] = boundsOf(geometry, rock, faces, net);
-    }
+    for (const axis of axes.toSorted())
+      summary.bounds[grid.axisNames[axis]] = boundsOf(geometry, rock, geometry.faces[axis], block.net(axis, net));
     const pores = rock.poreVolume(scope);
     if (pores)
       summary.porosity =
         space.kernels.sum(net.length, pores) / space.kernels.sum(net.length, geometry.volume);
   });
 
-  const equation = new PressureEquation(flow, rock.volume, settings.solver);
   const diagnostics: UpscaleDiagnostics = {
     cells: grid.cellCount,
     activeCells: rock.activeCells,
@@ -141,13 +107,9 @@ export function upscale(options: UpscaleOptions, control: RunControl = {}): Upsc
   };
   const pressure: ByAxis<Float64Array> = {};
   const warnings: string[] = [];
-  for (const axis of axes) {
-    const name = grid.axisNames[axis];
-    const report = (fraction: number): void => reportProgress(control, `Solving along ${name}`, fraction);
-    report(0);
-    const { value, health } = solveAlong(equation, axis, report);
+  for (const { name, value, health, field, cutOff } of solveAxes(block, settings, axes, control)) {
     summary.permeability[name] = value;
-    pressure[name] = equation.pressure.read();
+    pressure[name] = field;
     diagnostics.axes[name] = health;
     diagnostics.iterations += health.iterations;
     diagnostics.residual = Math.max(diagnostics.residual, health.residual);
@@ -156,7 +118,6 @@ export function upscale(options: UpscaleOptions, control: RunControl = {}): Upsc
       warnings.push(
         `No path of active, permeable cells joins ${name}min to ${name}max, so the permeability along ${name} is 0.`,
       );
-    const cutOff = equation.regions.describeFloating();
     if (cutOff)
       warnings.push(
         `Cut off from ${name}min and ${name}max, and so carrying no flow along ${name}: ${cutOff}.`,

@@ -1,6 +1,7 @@
 // The default scheme for a closed vessel. Its top face is the interface, so that is sharp and smooth in the parameters.
 import { type F64s, type KernelRecord, Workspace } from "../../../../bindings/workspace.js";
 import { SiltflowError } from "../../../core/errors.js";
+import { limitCells } from "../../../core/limits.js";
 import { formatNumber } from "../../../core/text.js";
 import { loadCurve, type Sampled } from "../../../solids/curves.js";
 import { StepController } from "../../../solvers/step-controller.js";
@@ -44,6 +45,7 @@ class LayeredColumn {
     private readonly column: Column,
     cells: number,
   ) {
+    limitCells(cells, { key: "method.cells" });
     const space = this.#space;
     const { material, initial } = column;
     const count = (this.#count = cells + (cells % 2));

@@ -2,6 +2,7 @@
 import { type F64s, type KernelRecord, Workspace } from "../../../../bindings/workspace.js";
 import { unless } from "../../../core/errors.js";
 import { evenlySpaced, interpolate } from "../../../core/interpolate.js";
+import { limitCells } from "../../../core/limits.js";
 import { loadCurve } from "../../../solids/curves.js";
 import { solveNonlinear } from "../../../solvers/nonlinear.js";
 import type { CellProfile, ColumnState } from "../batch/scheme.js";
@@ -45,6 +46,7 @@ export class Cake {
     private readonly network: Network,
     private readonly intervals: number,
   ) {
+    limitCells(intervals, { key: "method.cells" });
     const space = this.#space;
     const { material } = network.column;
     const vector = (): F64s => space.f64(intervals + 2);

@@ -1,5 +1,6 @@
 // The compression-zone formulation of Dorobantu, "One-dimensional consolidation models" (1997), sections 5 and 6.
 import { SiltflowError } from "../../../core/errors.js";
+import { limitSteps } from "../../../core/limits.js";
 import { formatNumber } from "../../../core/text.js";
 import { StepController } from "../../../solvers/step-controller.js";
 import type { Column } from "../batch/column.js";
@@ -99,7 +100,7 @@ export function* compressionZone(
   let [steps, next] = [0, 0];
   for (const time of replay ? replayedSteps(cake, replay) : chosenSteps(cake, start, end, plan)) {
     cake.accept(time);
-    steps++;
+    limitSteps(++steps);
     for (; stops[next] <= time; next++) if (stops[next] < time) yield cake.stateAt(stops[next]);
     yield cake.stateAt(time);
   }

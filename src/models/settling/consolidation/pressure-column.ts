@@ -1,6 +1,7 @@
 // The cells of the mass-pressure formulation, and one step on them.
 import { type F64s, type I32s, type KernelRecord, Workspace } from "../../../../bindings/workspace.js";
 import { evenlySpaced } from "../../../core/interpolate.js";
+import { limitCells } from "../../../core/limits.js";
 import { loadCurve, turnsOf } from "../../../solids/curves.js";
 import type { ColumnState } from "../batch/scheme.js";
 import type { Network } from "./network.js";
@@ -49,6 +50,7 @@ export class PressureColumn {
     private readonly cells: number,
     private readonly method: MassPressureMethod,
   ) {
+    limitCells(cells, { key: "method.cells" });
     const { column, gelPoint, bearableDepth } = network;
     const space = this.#space;
     const { turns, fastest } = surveyFlux(network);

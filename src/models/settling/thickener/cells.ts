@@ -1,4 +1,5 @@
 import { type F64s, type KernelRecord, Workspace } from "../../../../bindings/workspace.js";
+import { limitCells } from "../../../core/limits.js";
 import { loadCurve } from "../../../solids/curves.js";
 import type { Material } from "../../../solids/material.js";
 import type { Load } from "./loading.js";
@@ -47,6 +48,7 @@ export class Cells {
     readonly count: number,
     feedLevel = 0,
   ) {
+    limitCells(count, { key: "method.cells" });
     const { space } = this;
     const size = (this.size = shape.height / count);
     const areas = Float64Array.from({ length: count + 1 }, (_, face) => shape.areaAt(face * size));

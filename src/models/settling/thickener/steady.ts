@@ -1,4 +1,5 @@
 import { SiltflowError } from "../../../core/errors.js";
+import { limitSteps } from "../../../core/limits.js";
 import { reportProgress, type RunControl } from "../../../core/progress.js";
 import { formatCount, formatNumber } from "../../../core/text.js";
 import type { Stepper } from "./cells.js";
@@ -30,7 +31,7 @@ export function settleToRest(stepper: Stepper, load: Load, control: RunControl):
       unrest = cells.space.kernels.settlerChange(cells.record) / (duration * fed);
       cells.keep();
       duration *= GROWTH;
-      steps++;
+      limitSteps(++steps);
     } else {
       cells.drop();
       duration /= SHRINKING;

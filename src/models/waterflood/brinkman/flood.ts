@@ -1,5 +1,6 @@
 import { SiltflowError } from "../../../core/errors.js";
 import { interpolate, intervalOf } from "../../../core/interpolate.js";
+import { limitSteps } from "../../../core/limits.js";
 import { reportProgress, type RunControl } from "../../../core/progress.js";
 import { formatCount, formatNumber, quote } from "../../../core/text.js";
 import { describeMeshCell, type Mesh } from "../../../mesh/mesh.js";
@@ -128,7 +129,7 @@ export class BrinkmanFlood {
     const length = parts > 1 ? left / parts : left;
     if (parts > 1 && !this.#timeline.plan.adaptive) this.#shortestCut = Math.min(this.#shortestCut, length);
     this.#time = parts > 1 ? this.#time + length : stop;
-    this.#steps++;
+    limitSteps(++this.#steps);
     return length;
   }
 
