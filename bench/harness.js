@@ -77,14 +77,14 @@ export function bestOf(jobs, rounds = ROUNDS) {
 }
 
 /** A target is its name, what was measured, and the most that it may be. */
-export function report(best, targets) {
+export function report(best, targets, heading = "CPU s") {
   const rounded = (value) => value && Number(value.toPrecision(3));
   console.table(
     Object.fromEntries(
       Object.entries(best).map(([name, { seconds, bytes, iterations, residual }]) => [
         name,
         {
-          "CPU s": rounded(seconds),
+          [heading]: rounded(seconds),
           ...(bytes && { MB: rounded(bytes / 1e6) }),
           ...(iterations && { iterations }),
           ...(residual && { residual: rounded(residual) }),

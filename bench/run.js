@@ -10,7 +10,9 @@ import { forchheimer, nonlinearMultigrid } from "./forchheimer.js";
 import { build } from "./harness.js";
 import { migration, migrationSchemes } from "./migration.js";
 import { settling } from "./settling.js";
+import { startup } from "./startup.js";
 import { stream } from "./stream.js";
+import { threads } from "./threads.js";
 import { upscale } from "./upscale.js";
 import { spe10, waterflood } from "./waterflood.js";
 
@@ -29,6 +31,8 @@ const BENCHMARKS = {
   acidizing,
   migration,
   "migration-schemes": migrationSchemes,
+  startup,
+  threads,
 };
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 if (!names.every((name) => Object.hasOwn(BENCHMARKS, name))) {
@@ -38,5 +42,5 @@ if (!names.every((name) => Object.hasOwn(BENCHMARKS, name))) {
 
 console.log(`${cpus()[0].model}, Node ${process.version}`);
 mkdirSync(build, { recursive: true });
-for (const name of names) BENCHMARKS[name]();
+for (const name of names) await BENCHMARKS[name]();
 rmSync(build, { recursive: true });

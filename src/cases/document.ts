@@ -1,4 +1,14 @@
-import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from "yaml";
+import {
+  type Document,
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  LineCounter,
+  parseDocument,
+  type Scalar,
+  visit,
+} from "yaml";
 import { type Place, SiltflowError } from "../core/errors.js";
 import * as schema from "../core/schema.js";
 import { pathFrom } from "../formats/files.js";
@@ -7,6 +17,19 @@ import { mapFilesOf } from "./map-files.js";
 type Tree = Record<string, unknown>;
 
 const PATH_KEYS = ["domain.file", "deck.file", "scans.folder", "feed.file", "bed.file"];
+
+function repeatedKey(document: Document): Scalar | undefined {
+  let found: Scalar | undefined;
+  visit(document, {
+    Map(_, { items }) {
+      const seen = new Set<unknown>();
+      const keys = items.map(({ key }) => key).filter(isScalar);
+      found = keys.find(({ value }) => seen.has(value) || !seen.add(value));
+      return found && visit.BREAK;
+    },
+  });
+  return found;
+}
 
 function parseYaml(text: string, file: string): { document: Document; data: unknown; lines: LineCounter } {
   const lines = new LineCounter();
@@ -17,6 +40,8 @@ function parseYaml(text: string, file: string): { document: Document; data: unkn
     lineCounter: lines,
     prettyErrors: false,
     merge: true,
+    // The library compares every key with every other.
+    uniqueKeys: false,
     logLevel: "error",
   });
   const [problem] = document.errors;
@@ -24,13 +49,18 @@ function parseYaml(text: string, file: string): { document: Document; data: unkn
     const hint = /nested mappings|implicit/i.test(problem.message)
       ? "Check the indentation, and put quotes around a formula that has a colon."
       : undefined;
-    const reason = problem.code === "DUPLICATE_KEY" ? "a key is given twice" : problem.message;
-    throw new SiltflowError("bad-file", `This is not valid YAML or JSON: ${reason}.`, {
+    throw new SiltflowError("bad-file", `This is not valid YAML or JSON: ${problem.message}.`, {
       file,
       line: lines.linePos(problem.pos[0]).line,
       hint,
     });
   }
+  const repeated = repeatedKey(document);
+  if (repeated)
+    throw new SiltflowError("bad-file", "This is not valid YAML or JSON: a key is given twice.", {
+      file,
+      line: lines.linePos(repeated.range?.[0] ?? 0).line,
+    });
   try {
     return { document, data: document.toJS(), lines };
   } catch (cause) {

@@ -6,7 +6,7 @@ import { FORMAT_VERSION } from "../core/result.js";
 import { missingKey, parseOptions } from "../core/schema.js";
 import { quote } from "../core/text.js";
 import { asFiles, type FileContents, type Files, requireFile } from "../formats/files.js";
-import { readText } from "../formats/text.js";
+import { COST, readText } from "../formats/text.js";
 import { renderPage } from "../report/page.js";
 import { withBedFile } from "./bed-file.js";
 import { caseSchema } from "./case-schema.js";
@@ -134,7 +134,7 @@ export function readCase(path: string, files: Files): CaseDocument {
       model: "waterflood",
       deck: { file: requireFile(files, path).path },
     });
-  const found = readText(files, path);
+  const found = readText(files, path, COST.tree);
   return CaseDocument.parse(found.text, found.path);
 }
 

@@ -1,4 +1,5 @@
 import { SiltflowError } from "../core/errors.js";
+import { limitTime } from "../core/limits.js";
 
 /** Where readers get their bytes. They can read nothing else. */
 export interface Files {
@@ -70,6 +71,8 @@ export function respell(files: Files, path: string): string {
 
 /** Finds a file as it is named, or gzipped, or in other letter case. */
 export function findFile(files: Files, named: string): { path: string; bytes: Uint8Array } | undefined {
+  // Files that include each other can be read any number of times.
+  limitTime();
   const spellings = [
     (path: string): string => path,
     (path: string): string => respell(files, normalisePath(path)),

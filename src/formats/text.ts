@@ -6,6 +6,9 @@ import { type Files, requireFile } from "./files.js";
 /** JavaScript engines cannot hold a string much longer than this. */
 export const LONGEST_TEXT = 5e8;
 
+/** The memory that parsing may take, in bytes for each of the file's, by what its text is turned into. */
+export const COST = { arrays: 8, rows: 200, tree: 500 };
+
 export function isGzip(bytes: Uint8Array): boolean {
   return bytes[0] === 0x1f && bytes[1] === 0x8b;
 }
@@ -23,7 +26,10 @@ export function textTooLong(file: string): SiltflowError {
 
 function gunzip(bytes: Uint8Array, file: string): Uint8Array {
   // The file ends with its unzipped size, and no more than that is unpacked.
-  limitMemory(bytes.subarray(-4).reduceRight((size, byte) => 256 * size + byte, 0), { file });
+  limitMemory(
+    bytes.subarray(-4).reduceRight((size, byte) => 256 * size + byte, 0),
+    { file },
+  );
   try {
     return gunzipSync(bytes);
   } catch (cause) {
@@ -51,8 +57,9 @@ function decode(bytes: Uint8Array): string {
 }
 
 /** A user's file as text with plain line ends, however it was saved: gzipped, in UTF-16, or in a Windows code page. */
-export function decodeText(stored: Uint8Array, file: string): string {
+export function decodeText(stored: Uint8Array, file: string, cost = COST.rows): string {
   const bytes = isGzip(stored) ? gunzip(stored, file) : stored;
+  limitMemory(cost * bytes.length, { file });
   if (bytes.length > LONGEST_TEXT) throw textTooLong(file);
   let text = decode(bytes);
   if (text.includes("\0"))
@@ -65,14 +72,15 @@ export function decodeText(stored: Uint8Array, file: string): string {
 /** The bytes of a file that may be text or binary: unzipped, with no byte-order mark, and text in UTF-8 with line feeds. */
 export function plainBytes(stored: Uint8Array, file: string): Uint8Array {
   const bytes = isGzip(stored) ? gunzip(stored, file) : stored;
+  limitMemory(COST.arrays * bytes.length, { file });
   const start = bytes.subarray(0, 200);
   const isOldMac = start.includes(13) && !start.includes(10) && !bytes.includes(0);
-  if (wideEncoding(bytes) || isOldMac) return new TextEncoder().encode(decodeText(bytes, file));
+  if (wideEncoding(bytes) || isOldMac) return new TextEncoder().encode(decodeText(bytes, file, COST.arrays));
   return hasUtf8Mark(bytes) ? bytes.subarray(3) : bytes;
 }
 
 /** Reads a text file that the user named. `path` is where it was found. */
-export function readText(files: Files, named: string): { path: string; text: string } {
+export function readText(files: Files, named: string, cost?: number): { path: string; text: string } {
   const found = requireFile(files, named);
-  return { path: found.path, text: decodeText(found.bytes, found.path) };
+  return { path: found.path, text: decodeText(found.bytes, found.path, cost) };
 }

@@ -34,7 +34,11 @@ function buildProgram(): Command {
       .option("--out <dir>", "the folder to write to")
       .option("--force", "replace files that are already there")
       .option("--json", "print one JSON object in SI; without --out, save no results")
-      .option("--threads <n>", "the most threads to use (a single solve uses one)", positiveInteger);
+      .option(
+        "--threads <n>",
+        "the most threads to use: 1 for a run unless given, every core for a sweep",
+        positiveInteger,
+      );
   const solving = (usage: string, description: string): Command =>
     command(usage, description).option(
       "--set <key=value>",

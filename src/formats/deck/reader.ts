@@ -2,7 +2,7 @@ import { locating, type Place, SiltflowError } from "../../core/errors.js";
 import { limitCells } from "../../core/limits.js";
 import { formatCount, nearest, quote } from "../../core/text.js";
 import { asFiles, type FileContents, type Files, findFile, normalisePath, pathFrom } from "../files.js";
-import { decodeText, readText } from "../text.js";
+import { COST, decodeText, readText } from "../text.js";
 import { type CellArray, CellArrays, EDIT_KEYWORDS, numberIn } from "./cell-arrays.js";
 import type { Deck } from "./deck.js";
 import * as known from "./keywords.js";
@@ -303,7 +303,7 @@ class DeckReader {
         place,
       );
     }
-    this.#readFile(found.path, decodeText(found.bytes, found.path));
+    this.#readFile(found.path, decodeText(found.bytes, found.path, COST.arrays));
   }
 }
 
@@ -332,6 +332,6 @@ function skipTo(scanner: Scanner, closing: string): void {
 /** Reads the grid and rock keywords of a deck or GRDECL file, with its includes. */
 export function readDeck(path: string, source: Files | FileContents, extension?: DeckExtension): Deck {
   const files = asFiles(source);
-  const found = readText(files, path);
+  const found = readText(files, path, COST.arrays);
   return new DeckReader(files, found.path, extension).read(found.path, found.text);
 }

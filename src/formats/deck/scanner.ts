@@ -1,4 +1,5 @@
 import { type ErrorCode, type Place, SiltflowError } from "../../core/errors.js";
+import { limitTime } from "../../core/limits.js";
 import { quote } from "../../core/text.js";
 
 // Literal codes, which the compiler folds into the loops that read millions of numbers.
@@ -54,6 +55,7 @@ export class Scanner {
 
   /** Moves past blanks and comments, and returns the rest of that line without its comment, or undefined at the end. */
   peekLine(): string | undefined {
+    limitTime();
     if (!this.#skipBlanks()) return undefined;
     const line = this.text.slice(this.#position, this.#lineEnd());
     return line.replace(/('[^']*')|--.*/g, "$1").trimEnd();
@@ -69,6 +71,7 @@ export class Scanner {
 
   /** The items up to the next slash, with the line of each put in `lines`. What follows a slash on its line is a comment. */
   record(lines?: number[]): Items {
+    limitTime();
     const items: Items = [];
     while (!this.#atRecordEnd()) {
       const { count, item } = this.#item();

@@ -1,4 +1,5 @@
 // Lines that cross, touch and overlap, as users draw them, cut into segments that meet only at their ends.
+import { limitTime } from "../../core/limits.js";
 import type { Round } from "../mesh.js";
 import { cross, difference, dot } from "../simplex.js";
 
@@ -55,6 +56,7 @@ function meetings(
   );
   const order = [...strokes.keys()].sort((a, b) => spans[a][0] - spans[b][0]);
   order.forEach((first, rank) => {
+    limitTime();
     for (let later = rank + 1; later < order.length && spans[order[later]][0] <= spans[first][1]; later++) {
       const second = order[later];
       if (spans[second][2] > spans[first][3] || spans[first][2] > spans[second][3]) continue;
@@ -79,6 +81,7 @@ export function arrange(
   const points: number[][] = [];
   const byBin = new Map<string, number>();
   const nodeAt = (point: number[]): number => {
+    limitTime();
     const [i, j] = point.map((coordinate) => Math.round(coordinate / tolerance));
     const near = [0, -1, 1].flatMap((di) =>
       [0, -1, 1].flatMap((dj) => byBin.get(`${i + di} ${j + dj}`) ?? []),

@@ -45,14 +45,17 @@ function areaOf({ points = [], round }: Path): number {
   return Math.abs(arms.slice(1).reduce((total, arm, at) => total + cross(arms[at], arm)[2], 0)) / 2;
 }
 
+function lengthOf({ points = [], round }: Path): number {
+  if (round) return 2 * Math.PI * round.radius;
+  return points
+    .slice(1)
+    .reduce((total, point, at) => total + Math.hypot(...difference(point, points[at])), 0);
+}
+
 /** About how many cells a path asks for: those that grade away from it, and for a zone those within it. */
 function cellsAround(path: Path, size: number, wholeArea: number): number {
-  const { points = [], round, role } = path;
-  const length = round
-    ? 2 * Math.PI * round.radius
-    : points.slice(1).reduce((total, point, at) => total + Math.hypot(...difference(point, points[at])), 0);
-  const within = role === "zone" ? Math.min(areaOf(path), wholeArea) : 0;
-  return (length / (GRADING * size) + within / size ** 2) / EQUILATERAL_AREA;
+  const within = path.role === "zone" ? Math.min(areaOf(path), wholeArea) : 0;
+  return (lengthOf(path) / (GRADING * size) + within / size ** 2) / EQUILATERAL_AREA;
 }
 
 function draw(path: Path, largest: number, origin: number[]): Drawn {
@@ -211,8 +214,11 @@ export function triangulate(
   const requireRoom = (count: number, key: string): void =>
     requireMemory(Math.round(count), 4 * LEAST_BYTES_PER_SIMPLEX, key);
   requireRoom(area / (EQUILATERAL_AREA * largest ** 2), "domain.cellSize");
-  for (const path of given)
+  for (const path of given) {
     if (path.cellSize) requireRoom(cellsAround(path, path.cellSize, area), `${path.key}.cellSize`);
+    // A path is divided all along, even where it has strayed far outside the domain.
+    requireRoom(lengthOf(path) / largest, path.key);
+  }
   // Map coordinates would leave few digits for the geometry.
   const first = outline.round?.centre ?? outline.points?.[0] ?? [];
   const origin = first.map((own) => (Math.abs(own) > 100 * Math.sqrt(area) ? own : 0));

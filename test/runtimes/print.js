@@ -1,3 +1,0 @@
-import { solve } from "./problem.js";
-
-console.log(JSON.stringify(solve()));
