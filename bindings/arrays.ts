@@ -38,6 +38,12 @@ export class WasmArray<View extends Float64Array | Int32Array> extends Block {
     return new this.viewClass(this.memory.buffer, this.valueOf(), this.length);
   }
 
+  /** The same window, as bytes. */
+  bytes(): Uint8Array {
+    const { buffer, byteOffset, byteLength } = this.view();
+    return new Uint8Array(buffer, byteOffset, byteLength);
+  }
+
   /** A copy that is safe to keep. */
   read(): View {
     return this.view().slice() as View;

@@ -4,11 +4,6 @@ import { mergePairs, pairNodes, spreadDense } from "./links";
 import { Network } from "./network";
 import { Stencil } from "./stencil";
 
-/** Nodes are sorted within runs this long, which keeps neighbours near each other in memory. */
-const WINDOW = 512;
-/** Rows with more links than this count as equally long. */
-const LONGEST_ROW = 63;
-
 export function stencilPair(matrix: Stencil, weight: F64s, bound: f64, group: I32s, members: I32s): i32 {
   return pairNodes(matrix, weight, bound, group, members);
 }
@@ -31,32 +26,6 @@ export function stencilToDense(matrix: Stencil, couplings: F64s, anchor: F64s): 
 
 export function networkToDense(matrix: Network, couplings: F64s, anchor: F64s): void {
   spreadDense(matrix, couplings, anchor);
-}
-
-/**
- * Sort keys that bring rows of equal length together. The sweeps' inner loops then end where the processor
- * expects, and they spend most of their time on wrong guesses otherwise. Returns the number of possible keys.
- */
-export function rowLengthKeys(network: Network, key: I32s): i32 {
-  for (let node = 0; node < network.size; node++) {
-    key[node] =
-      (node / WINDOW) * (LONGEST_ROW + 1) + min(network.endLink(node) - network.firstLink(node), LONGEST_ROW);
-  }
-  return (network.size / WINDOW + 1) * (LONGEST_ROW + 1);
-}
-
-/** Copies a network with its nodes in `order`. `renumbered` receives each node's new number, and one more for those left out. */
-export function reorderNetwork(source: Network, order: I32s, renumbered: I32s, target: Network): void {
-  for (let node = 0; node < source.size; node++) renumbered[order[node]] = node;
-  renumbered[source.size] = source.size;
-  let links = 0;
-  for (let node = 0; node < source.size; node++) {
-    const old = order[node];
-    for (let link = source.firstLink(old), end = source.endLink(old); link < end; link++) {
-      links = target.append(links, renumbered[source.neighbour[link]], source.coupling[link]);
-    }
-    target.closeRow(node, links, source.anchor[old]);
-  }
 }
 
 /** Follows each node's aggregate into the next round's groups. `group` needs an entry for those left out. */

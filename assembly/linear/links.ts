@@ -87,15 +87,20 @@ export function mergePairs<Matrix>(
       for (let link = fine.firstLink(node), end = fine.endLink(node); link < end; link++) {
         const strength = fine.couplingAt(node, link);
         const other = strength == 0 ? own : group[fine.neighbourAt(node, link)];
-        if (other == own) continue;
-        if (other == groups) anchor += strength;
-        else if (slot[other] > start) coupling[slot[other] - 1] += strength;
-        else {
-          // A slot holds its position plus one, so that slots left by earlier rows are at most `start`.
-          neighbour[links] = other;
-          coupling[links] = strength;
-          slot[other] = ++links;
+        if (other == groups) {
+          anchor += strength;
+          continue;
         }
+        // Whether a link is new cannot be foreseen, so nothing branches on it. One within the group is written
+        // where the next new one will be. A slot holds its position plus one, so that those of earlier rows are at most `start`.
+        const known = slot[other];
+        const isKnown = known > start;
+        const at = select(known - 1, links, isKnown);
+        coupling[links] = 0;
+        coupling[at] += strength;
+        neighbour[at] = other;
+        slot[other] = select(at + 1, 0, other != own);
+        links += <i32>(!isKnown) & <i32>(other != own);
       }
     }
     coarse.closeRow(own, links, anchor);

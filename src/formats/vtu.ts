@@ -3,6 +3,7 @@ import type { FieldFrame } from "../core/presentation.js";
 import { Grid } from "../mesh/grid.js";
 import { Mesh } from "../mesh/mesh.js";
 import type { Cells } from "../mesh/mesh-domain.js";
+import { Base64Stream } from "./base64-stream.js";
 import { markup } from "./markup.js";
 
 const ARRAYS = { Float64: Float64Array, Int32: Int32Array, UInt8: Uint8Array };
@@ -20,8 +21,10 @@ const CORNERS = [
   [1, 1, 1],
   [0, 1, 1],
 ];
-/** Tuples encoded at a time, so that no whole array is ever built. A multiple of 3 needs no padding between them. */
-const BATCH = 3 * 4096;
+/** Tuples encoded at a time, so that no whole array is ever built. */
+const BATCH = 8192;
+/** A hexahedron's corners. */
+const MOST_TUPLE_BYTES = 32;
 /** The points and cells are most of a file and the same at every time, so they are encoded once if that takes under 10 MB or so. */
 const MOST_KEPT_CELLS = 100_000;
 
@@ -32,35 +35,27 @@ interface ArraySpec {
   width: number;
   /** Whether a tuple is a vector, and not just a run of a flat list. */
   isVector?: boolean;
-  /** Writes one tuple into `out`, starting at `at`. */
-  put(tuple: number, out: Record<number, number>, at: number): void;
+  /** Writes the tuples from `first` to before `end` into `out`. */
+  put(first: number, end: number, out: Record<number, number>): void;
 }
 
 /** Text, or an array still to be encoded. */
 type Part = string | ArraySpec;
 
-/** The runtime's own encoder, which is several times as fast as one in JavaScript. */
-type Base64 = (bytes: Uint8Array) => string;
+/** Bytes are valid only until the next chunk is asked for. */
+type Chunks = Generator<string | Uint8Array>;
 
-function* dataArray(
-  { name, type, tuples, width, isVector, put }: ArraySpec,
-  encode: Base64,
-): Generator<string> {
+function* dataArray({ name, type, tuples, width, isVector, put }: ArraySpec, stream: Base64Stream): Chunks {
   yield markup`<DataArray type="${type}" Name="${name}"${isVector && markup` NumberOfComponents="${width}"`} format="binary">`
     .text;
-  const batch = new ARRAYS[type](BATCH * width);
+  const batch = new ARRAYS[type](Math.min(BATCH, tuples) * width);
   const tupleBytes = width * batch.BYTES_PER_ELEMENT;
-  // The length and the values are one base64 stream, so the bytes that do not fill a group are carried on.
-  const stream = new Uint8Array(4 + batch.byteLength);
-  new DataView(stream.buffer).setUint32(0, tuples * tupleBytes, true);
-  for (let first = 0, carried = 4; first < tuples; first += BATCH) {
-    const count = Math.min(BATCH, tuples - first);
-    for (let tuple = 0; tuple < count; tuple++) put(first + tuple, batch, tuple * width);
-    stream.set(new Uint8Array(batch.buffer, 0, count * tupleBytes), carried);
-    const filled = carried + count * tupleBytes;
-    carried = first + count < tuples ? filled % 3 : 0;
-    yield encode(stream.subarray(0, filled - carried));
-    stream.copyWithin(0, filled - carried, filled);
+  // The length and the values are one base64 stream.
+  yield stream.encode(new Uint8Array(Uint32Array.of(tuples * tupleBytes).buffer), tuples === 0);
+  for (let first = 0; first < tuples; first += BATCH) {
+    const end = Math.min(first + BATCH, tuples);
+    put(first, end, batch);
+    yield stream.encode(new Uint8Array(batch.buffer, 0, (end - first) * tupleBytes), end === tuples);
   }
   yield "</DataArray>\n";
 }
@@ -77,13 +72,13 @@ interface Layout {
   points: number;
   corners: number;
   cellType: number;
-  putPoint: ArraySpec["put"];
-  putCell: ArraySpec["put"];
+  putPoints: ArraySpec["put"];
+  putCells: ArraySpec["put"];
 }
 
 /** `plan` has the x and y of a bent grid's nodes. */
-function gridLayout({ edges, shape, dimension }: Grid, plan?: Float64Array): Layout {
-  const [xs, ys = [0], zs = [0]] = edges;
+function gridLayout({ edges, shape, dimension }: Grid, cells: Int32Array, plan?: Float64Array): Layout {
+  const [xs, ys = Float64Array.of(0), zs = Float64Array.of(0)] = edges;
   const [nx, ny = 1] = shape;
   const [row, plane] = [xs.length, xs.length * ys.length];
   const corners = CORNERS.slice(0, 2 ** dimension).map(([i, j, k]) => i + j * row + k * plane);
@@ -91,42 +86,50 @@ function gridLayout({ edges, shape, dimension }: Grid, plan?: Float64Array): Lay
     points: plane * zs.length,
     corners: corners.length,
     cellType: CELL_TYPES[dimension - 1],
-    putPoint(point, out, at) {
-      out[at] = plan ? plan[2 * (point % plane)] : xs[point % row];
-      out[at + 1] = plan ? plan[2 * (point % plane) + 1] : ys[Math.floor(point / row) % ys.length];
-      out[at + 2] = zs[Math.floor(point / plane)];
+    putPoints(first, end, out) {
+      for (let point = first, at = 0; point < end; point++) {
+        const inPlane = point % plane;
+        out[at++] = plan ? plan[2 * inPlane] : xs[inPlane % row];
+        out[at++] = plan ? plan[2 * inPlane + 1] : ys[(inPlane / row) | 0];
+        out[at++] = zs[(point / plane) | 0];
+      }
     },
-    putCell(cell, out, at) {
-      const first = (cell % nx) + (Math.floor(cell / nx) % ny) * row + Math.floor(cell / (nx * ny)) * plane;
-      for (let corner = 0; corner < corners.length; corner++) out[at + corner] = first + corners[corner];
+    putCells(first, end, out) {
+      for (let tuple = first, at = 0; tuple < end; tuple++) {
+        // Each row of cells before it has one node more, and each layer one row of nodes more.
+        const rows = (cells[tuple] / nx) | 0;
+        const node = cells[tuple] + rows + ((rows / ny) | 0) * row;
+        for (let corner = 0; corner < corners.length; corner++) out[at++] = node + corners[corner];
+      }
     },
   };
 }
 
-function meshLayout({ dimension, nodes, cells, nodeCount }: Mesh): Layout {
-  const copy =
-    (from: ArrayLike<number>, width: number): ArraySpec["put"] =>
-    (tuple, out, at) => {
-      for (let part = 0; part < width; part++) out[at + part] = from[tuple * width + part];
-    };
-  const cellType = dimension === 2 ? TRIANGLE : TETRAHEDRON;
+function meshLayout({ dimension, nodes, cells: corners, nodeCount }: Mesh, cells: Int32Array): Layout {
+  const width = dimension + 1;
   return {
     points: nodeCount,
-    corners: dimension + 1,
-    cellType,
-    putPoint: copy(nodes, dimension),
-    putCell: copy(cells, dimension + 1),
+    corners: width,
+    cellType: dimension === 2 ? TRIANGLE : TETRAHEDRON,
+    putPoints(first, end, out) {
+      for (let node = first; node < end; node++)
+        for (let axis = 0; axis < dimension; axis++) out[3 * (node - first) + axis] = nodes[dimension * node + axis];
+    },
+    putCells(first, end, out) {
+      for (let tuple = first, at = 0; tuple < end; tuple++)
+        for (let corner = 0; corner < width; corner++) out[at++] = corners[width * cells[tuple] + corner];
+    },
   };
 }
 
 /** The start of a file, up to its fields. */
 function* cellParts(grid: Cells, cells: Int32Array): Generator<Part> {
-  const { points, corners, cellType, putPoint, putCell } =
+  const { points, corners, cellType, putPoints, putCells } =
     grid instanceof Mesh
-      ? meshLayout(grid)
+      ? meshLayout(grid, cells)
       : grid instanceof Grid
-        ? gridLayout(grid)
-        : gridLayout(grid.grid, grid.plan);
+        ? gridLayout(grid, cells)
+        : gridLayout(grid.grid, cells, grid.plan);
   const perCell = { tuples: cells.length, width: 1 };
 
   yield `<?xml version="1.0"?>\n<VTKFile type="UnstructuredGrid" version="0.1" byte_order="LittleEndian">\n<UnstructuredGrid>\n`;
@@ -137,7 +140,7 @@ function* cellParts(grid: Cells, cells: Int32Array): Generator<Part> {
     tuples: points,
     width: 3,
     isVector: true,
-    put: putPoint,
+    put: putPoints,
   };
   yield "</Points>\n<Cells>\n";
   yield {
@@ -145,30 +148,34 @@ function* cellParts(grid: Cells, cells: Int32Array): Generator<Part> {
     name: "connectivity",
     type: "Int32",
     width: corners,
-    put: (tuple, out, at) => putCell(cells[tuple], out, at),
+    put: putCells,
   };
   yield {
     ...perCell,
     name: "offsets",
     type: "Int32",
-    put: (tuple, out, at) => (out[at] = (tuple + 1) * corners),
+    put(first, end, out) {
+ for (let tuple = first; tuple < end; tuple++) out[tuple - first] = (tuple + 1) * corners;
+},
   };
-  yield { ...perCell, name: "types", type: "UInt8", put: (_, out, at) => (out[at] = cellType) };
+  yield { ...perCell, name: "types", type: "UInt8", put: (_, __, out) => (out as Uint8Array).fill(cellType) };
   yield "</Cells>\n<CellData>\n";
 }
 
 function* fieldParts(cells: Int32Array, fields: FieldFrame["fields"]): Generator<Part> {
   for (const [name, field] of Object.entries(fields)) {
     const isVector = Array.isArray(field);
-    const components = isVector ? field : [field];
+    const [components, width] = isVector ? [field, 3] : [[field], 1];
     yield {
       name,
       type: "Float64",
       tuples: cells.length,
-      width: isVector ? 3 : 1,
+      width,
       isVector,
-      put(tuple, out, at) {
-        for (let axis = 0; axis < components.length; axis++) out[at + axis] = components[axis][cells[tuple]];
+      put(first, end, out) {
+        components.forEach((values, axis) => {
+          for (let tuple = first; tuple < end; tuple++) out[width * (tuple - first) + axis] = values[cells[tuple]];
+        });
       },
     };
   }
@@ -176,18 +183,15 @@ function* fieldParts(cells: Int32Array, fields: FieldFrame["fields"]): Generator
 }
 
 /** Writes files of the active cells with their fields, in SI. A radial grid is written as its r-z section. */
-export function vtuWriter(
-  grid: Cells,
-  active: Uint8Array,
-  encode: Base64,
-): (fields: FieldFrame["fields"]) => Generator<string> {
+export function vtuWriter(grid: Cells, active: Uint8Array): (fields: FieldFrame["fields"]) => Chunks {
   const cells = activeCells(active);
-  function* write(parts: Iterable<Part>): Generator<string> {
-    for (const part of parts) yield* typeof part === "string" ? [part] : dataArray(part, encode);
+  const stream = new Base64Stream(BATCH * MOST_TUPLE_BYTES);
+  function* write(parts: Iterable<Part>): Chunks {
+    for (const part of parts) yield* typeof part === "string" ? [part] : dataArray(part, stream);
   }
-  let kept: string[] | undefined;
+  let kept: (string | Uint8Array)[] | undefined;
   return function* (fields) {
-    if (cells.length <= MOST_KEPT_CELLS) kept ??= [...write(cellParts(grid, cells))];
+    if (cells.length <= MOST_KEPT_CELLS) kept ??= Array.from(write(cellParts(grid, cells)), (chunk) => chunk.slice());
     yield* kept ?? write(cellParts(grid, cells));
     yield* write(fieldParts(cells, fields));
   };

@@ -11,9 +11,6 @@ export const RESULT_FILE = "result.json";
 export const REPORT_FILE = "report.html";
 export const CASE_FILE = "case.resolved.yaml";
 
-const toBase64 = ({ buffer, byteOffset, length }: Uint8Array): string =>
-  Buffer.from(buffer, byteOffset, length).toString("base64");
-
 export function jsonText(record: unknown): string {
   return `${JSON.stringify(record, undefined, 2)}\n`;
 }
@@ -30,7 +27,7 @@ export function resultFiles(
   for (const [name, bytes] of Object.entries(presentation.attachments ?? {}))
     files.set(name, () => [bytes()]);
   const { cells } = presentation;
-  const writeVtu = cells && vtuWriter(cells.grid, cells.active, toBase64);
+  const writeVtu = cells && vtuWriter(cells.grid, cells.active);
   const series = (cells?.frames ?? []).flatMap(({ time, fields }, index) => {
     const file = time === undefined ? "fields.vtu" : `fields-${String(index).padStart(4, "0")}.vtu`;
     if (writeVtu) files.set(file, () => writeVtu(fields));

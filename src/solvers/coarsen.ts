@@ -10,7 +10,7 @@ const MOST_ROUNDS = 4;
 const LARGEST_SHARE = 0.3;
 
 export interface Coarsening {
-  /** For each fine node its coarse node, or coarse.size if it has none. */
+  /** For each fine node its coarse node, or coarse.size if it has none, as the one entry more has. */
   aggregate: I32s;
   coarse: Network;
 }
@@ -32,7 +32,7 @@ function pairOnce(
     const [group, members] = [scratch.i32(matrix.size + 1), scratch.i32(2 * matrix.size, "unset")];
     const groups = matrix.pair(weight, bound, group, members);
     group.view()[matrix.size] = groups;
-    const merged = { matrix: new Network(scope, groups, matrix.links), weight: scope.f64(groups + 1) };
+    const merged = { matrix: new Network(scope, groups, matrix.links + 1), weight: scope.f64(groups + 1) };
     matrix.merge(group, members, scratch.i32(groups), merged.matrix);
     scope.kernels.sumByGroup(matrix.size, group, weight, merged.weight);
     scope.kernels.regroup(aggregate.length, group, aggregate);
@@ -40,26 +40,10 @@ function pairOnce(
   });
 }
 
-/** A copy in `space` that is quick to sweep, with `aggregate` renumbered to match. */
-function sortRows(space: Workspace, loose: Network, aggregate: I32s): Network {
-  const { kernels } = space;
-  const { size } = loose;
-  const sorted = new Network(space, size, loose.links);
-  space.scratch((scope) => {
-    const [key, nodes, order] = [scope.i32(size), scope.i32(size + 1), scope.i32(size)];
-    const keys = kernels.rowLengthKeys(loose.record, key);
-    kernels.countUp(size, nodes);
-    kernels.sortByKey(size, keys, key, nodes, scope.i32(keys + 1), order);
-    kernels.reorderNetwork(loose.record, order, nodes, sorted.record);
-    kernels.regroup(aggregate.length, nodes, aggregate);
-  });
-  return sorted;
-}
-
-/** Builds the next multigrid level by repeated pairing. */
-export function coarsen(space: Workspace, fine: Smoothable): Coarsening {
-  const aggregate = space.i32(fine.size);
-  space.kernels.countUp(fine.size, aggregate);
+/** Builds the next multigrid level by repeated pairing, and lends it to `use`. */
+export function coarsen<Result>(space: Workspace, fine: Smoothable, use: (made: Coarsening) => Result): Result {
+  const aggregate = space.i32(fine.size + 1, "unset");
+  space.kernels.countUp(aggregate.length, aggregate);
 
   // Each round frees the one before it, which keeps the peak of memory low.
   let scope = space.scope();
@@ -77,7 +61,7 @@ export function coarsen(space: Workspace, fine: Smoothable): Coarsening {
     scope.free();
     scope = next;
   }
-  const coarse = sortRows(space, current.matrix, aggregate);
+  const result = use({ aggregate, coarse: current.matrix });
   scope.free();
-  return { aggregate, coarse };
+  return result;
 }

@@ -1,21 +1,13 @@
 import { type ErrorCode, type Place, SiltflowError } from "../../core/errors.js";
 import { limitTime } from "../../core/limits.js";
 import { quote } from "../../core/text.js";
+import { PlainNumbers } from "./plain-numbers.js";
 
-// Literal codes, which the compiler folds into the loops that read millions of numbers.
 const NEWLINE = 10;
 const SPACE = 32;
-const PLUS = 43;
 const COMMA = 44;
 const MINUS = 45;
-const POINT = 46;
 const SLASH = 47;
-const ZERO = 48;
-const NINE = 57;
-const LETTER_E = 101;
-const LOWER_CASE = 32;
-/** Up to 1e22 these are exact, so scaling an exact integer by one rounds correctly. */
-const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 /** An optional repeat count, then a quoted or a bare item. */
 const ITEM = /(?:(\d+)\*)?(?:'([^'\n]*)'|"([^"\n]*)"|[‘’“]([^‘’”\n]*)[’”]|((?:(?!--)[^\s,/])*))/y;
 /** No keyword that is read has a longer record. */
@@ -39,6 +31,7 @@ export class Scanner {
   keyword: string | undefined;
   #position = 0;
   #line = 1;
+  #plain: PlainNumbers | undefined;
 
   constructor(
     readonly file: string,
@@ -102,11 +95,13 @@ export class Scanner {
   numbers(out: Float64Array): number {
     let count = 0;
     while (!this.#atRecordEnd()) {
-      const plain = this.#plainNumber();
-      if (!Number.isNaN(plain)) {
-        if (count < out.length) out[count] = plain;
-        count++;
-        continue;
+      const { values, end, lines } = (this.#plain ??= new PlainNumbers(this.text)).read(this.#position);
+      if (values.length > 0) {
+        if (count < out.length) out.set(values.subarray(0, out.length - count), count);
+        count += values.length;
+        this.#position = end;
+        this.#line += lines;
+        if (this.#atRecordEnd()) break;
       }
       const { count: repeats, item } = this.#item();
       const value = item === undefined ? NaN : parseNumber(item);
@@ -121,39 +116,6 @@ export class Scanner {
       out.fill(value, count, (count += repeats));
     }
     return count;
-  }
-
-  /** The fast path for the millions of ordinary numbers in a grid. Returns NaN, without moving, for anything else. */
-  #plainNumber(): number {
-    const { text } = this;
-    let at = this.#position;
-    let code = text.charCodeAt(at);
-    const sign = code === MINUS ? -1 : 1;
-    if (code === MINUS || code === PLUS) code = text.charCodeAt(++at);
-    let mantissa = 0;
-    let digits = 0;
-    let pointAt = -1;
-    for (; (code >= ZERO && code <= NINE) || (code === POINT && pointAt < 0); code = text.charCodeAt(++at)) {
-      if (code === POINT) {
-        pointAt = digits;
-      } else {
-        mantissa = mantissa * 10 + (code - ZERO);
-        digits++;
-      }
-    }
-    let power = pointAt < 0 ? 0 : pointAt - digits;
-    if ((code | LOWER_CASE) === LETTER_E) {
-      const from = ++at;
-      for (
-        code = text.charCodeAt(at);
-        (code >= ZERO && code <= NINE) || (at === from && (code === MINUS || code === PLUS));
-      )
-        code = text.charCodeAt(++at);
-      power += at > from ? Number(text.slice(from, at)) : NaN;
-    }
-    if (digits === 0 || digits > 15 || code > SPACE || !(Math.abs(power) <= 22)) return NaN;
-    this.#position = at;
-    return sign * (power < 0 ? mantissa / POWERS_OF_TEN[-power] : mantissa * POWERS_OF_TEN[power]);
   }
 
   #item(): { count: number; item: string | undefined } {
