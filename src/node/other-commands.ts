@@ -1,15 +1,9 @@
 // The commands that describe, list, copy and check.
 import { join } from "node:path";
+import { inspectFile } from "../cases/inspect.js";
 import { SiltflowError } from "../core/errors.js";
-import type { Presentation } from "../core/presentation.js";
-import { FORMAT_VERSION, type Result, resultRecord } from "../core/result.js";
+import { FORMAT_VERSION, resultRecord } from "../core/result.js";
 import { formatNumber } from "../core/text.js";
-import { inspectDeck, presentDeck } from "../formats/deck/inspect.js";
-import type { Files } from "../formats/files.js";
-import { inspectMesh, presentMesh } from "../formats/mesh/inspect.js";
-import { namesMesh } from "../formats/mesh/read.js";
-import { namesScans } from "../formats/scans/folder.js";
-import { inspectScans, presentScans } from "../formats/scans/inspect.js";
 import { renderText, textTable } from "../report/terminal.js";
 import { type Check, verify } from "../verify/index.js";
 import { disk, isFolder } from "./disk.js";
@@ -39,19 +33,9 @@ export function inspectCommand(file: string, flags: OutputFlags): void {
   }
   if (flags.out !== undefined) requireOutside(flags.out, isFolder(file) ? file : undefined);
   deliver(flags, () => {
-    const inspect = <Found extends Result>(
-      read: (path: string, files: Files) => Found,
-      show: (found: Found) => Presentation<never>,
-    ) => {
-      const found = withProgress("Reading", () => read(file, disk));
-      return { inspection: found, presentation: show(found) };
-    };
-    const { inspection, presentation } =
-      namesScans(file) || isFolder(file)
-        ? inspect(inspectScans, presentScans)
-        : namesMesh(file)
-          ? inspect(inspectMesh, presentMesh)
-          : inspect(inspectDeck, presentDeck);
+    const { inspection, presentation } = withProgress("Reading", () =>
+      inspectFile(file, disk, isFolder(file)),
+    );
     for (const warning of inspection.warnings) complain("warning", warning);
     return { record: resultRecord(inspection), text: renderText(presentation) };
   });

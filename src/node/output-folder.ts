@@ -12,13 +12,11 @@ import {
   writeFileSync,
 } from "node:fs";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import type { Chunk, OutputFiles } from "../cases/result-files.js";
 import { SiltflowError } from "../core/errors.js";
 import { errorCode } from "./disk.js";
 
-type Chunk = string | Uint8Array;
-
-/** Files by name. Their content is made only as it is written. */
-export type OutputFiles = Map<string, () => Iterable<Chunk>>;
+export type { OutputFiles };
 
 const isTaken = (path: string): boolean => lstatSync(path, { throwIfNoEntry: false }) !== undefined;
 

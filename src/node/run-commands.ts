@@ -3,6 +3,7 @@ import { existsSync, statSync } from "node:fs";
 import { basename, join, relative, resolve, sep } from "node:path";
 import { CaseDocument } from "../cases/document.js";
 import { present } from "../cases/models.js";
+import { stemOf } from "../cases/result-files.js";
 import { type CaseRun, readCase, runDocument } from "../cases/run.js";
 import { SiltflowError } from "../core/errors.js";
 import type { Presentation } from "../core/presentation.js";
@@ -24,11 +25,6 @@ export interface OutputFlags {
 export interface RunFlags extends OutputFlags {
   set?: Record<string, string>;
 }
-
-const stemOf = (path: string): string =>
-  basename(path)
-    .replace(/\.gz$/i, "")
-    .replace(/(?<=.)\.[^.]*$/, "");
 
 function save(
   run: CaseRun,

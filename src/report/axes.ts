@@ -25,6 +25,8 @@ export function typeset(text: string): string {
 export class Axis {
   readonly title: string;
   readonly isLog: boolean;
+  readonly #label: string;
+  readonly #unit: string;
   readonly #factor: number;
   readonly #scale;
   #labelWidth: number | undefined;
@@ -48,7 +50,8 @@ export class Axis {
       const margin = 0.1 * Math.abs(high) || this.#factor;
       [low, high] = [low - margin, high + margin];
     }
-    this.title = unit ? `${label} (${typeset(unit)})` : label;
+    [this.#label, this.#unit] = [label, typeset(unit)];
+    this.title = unit ? `${label} (${this.#unit})` : label;
     this.#scale = (this.isLog ? scaleLog() : scaleLinear()).domain([low / this.#factor, high / this.#factor]);
     if (padding > 0) this.#scale.domain([-padding, 1 + padding].map(this.#scale.invert));
   }
@@ -65,6 +68,11 @@ export class Axis {
 
   valueAt(share: number): number {
     return this.#scale.invert(share) * this.#factor;
+  }
+
+  /** "Pressure = 1.25 bar" */
+  describe(value: number): string {
+    return `${this.#label} = ${formatNumber(value / this.#factor)} ${this.#unit}`.trimEnd();
   }
 
   ticks(about = 6): { value: number; text: string }[] {
@@ -122,6 +130,13 @@ export class Frame {
     return round(this.top + (this.isFlipped ? share : 1 - share) * this.height);
   }
 
+  /** Whether a point is inside it, or within `slack` of that. */
+  holds([x, y]: number[], slack = 0): boolean {
+    return (
+      x >= this.left - slack && x <= this.right + slack && y >= this.top - slack && y <= this.bottom + slack
+    );
+  }
+
   /** The attributes of an SVG element that fills it. */
   get box(): Markup {
     return markup`x="${round(this.left)}" y="${round(this.top)}" width="${round(this.width)}" height="${round(this.height)}"`;
@@ -167,6 +182,6 @@ export function marginFor(axis: Axis): number {
 /** The room that a horizontal axis takes below its frame. */
 export const BOTTOM_MARGIN = 46;
 
-export function svg(title: string, height: number, content: Content): Markup {
-  return markup`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${PLOT_WIDTH} ${Math.ceil(height)}" role="img" aria-label="${title}" font-family="system-ui, sans-serif" font-size="12" fill="${INK}">${content}</svg>`;
+export function svg(title: string, width: number, height: number, content: Content): Markup {
+  return markup`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${width} ${Math.ceil(height)}" role="img" aria-label="${title}" font-family="system-ui, sans-serif" font-size="12" fill="${INK}">${content}</svg>`;
 }

@@ -3,7 +3,9 @@ import type { FieldPlot, FieldValues } from "../core/presentation.js";
 import { type Content, type Markup, markup } from "../formats/markup.js";
 import { Axis, BOTTOM_MARGIN, Frame, INK, marginFor, PLOT_WIDTH, round, svg } from "./axes.js";
 import { contourPath } from "./contours.js";
+import { Drawing } from "./drawing.js";
 import { barMargin, colourBar, image, shadesOf } from "./image.js";
+import { mapReader } from "./map-reader.js";
 import { coordinateScale, type Slice } from "./slices.js";
 import { streamlinePath } from "./streamlines.js";
 
@@ -60,12 +62,13 @@ export class FieldMap {
     private readonly slice: Slice,
     private readonly colour: Axis,
     times: readonly FieldValues[],
+    private readonly width = PLOT_WIDTH,
   ) {
     const { grid } = slice;
     this.#edges = slice.axes.map((axis) => grid.edges[axis]);
     this.#axes = slice.axes.map((axis) => new Axis(coordinateScale(grid, axis), [grid.edges[axis]]));
     const left = marginFor(this.#axes[1]);
-    const room = PLOT_WIDTH - left - barMargin(colour);
+    const room = this.width - left - barMargin(colour);
     const aspect = this.#axes[0].isLog ? 0.6 : grid.extent(slice.axes[1]) / grid.extent(slice.axes[0]);
     const turns = times.map((at) => turnOf(slice, at));
     if (turns.some(Boolean)) {
@@ -74,21 +77,22 @@ export class FieldMap {
       return;
     }
     const trueHeight = Math.min(MOST_HEIGHT, room * aspect);
-    const [width, height] = [trueHeight / aspect, trueHeight].map((side) =>
-      side < LEAST_SIDE ? STRETCHED_SIDE : side,
+    const shrinkage = Math.min(1, this.width / PLOT_WIDTH) ** 1.5;
+    const [across, height] = [trueHeight / aspect, trueHeight].map((side) =>
+      side < shrinkage * LEAST_SIDE ? shrinkage * STRETCHED_SIDE : side,
     );
-    this.isToScale = !this.#axes[0].isLog && Math.abs(height / width / aspect - 1) < 0.01;
+    this.isToScale = !this.#axes[0].isLog && Math.abs(height / across / aspect - 1) < 0.01;
     this.#frame = this.#stage = new Frame(
-      left + (room - width) / 2,
+      left + (room - across) / 2,
       10,
-      width,
+      across,
       height,
       grid.depth && slice.axes[1] === grid.dimension - 1,
     );
   }
 
   /** `values` are the slice's own of `at`, one of the plot's times. */
-  draw(plot: FieldPlot, values: Float64Array, at: FieldValues): Markup {
+  draw(plot: FieldPlot, values: Float64Array, at: FieldValues): Drawing {
     const frame = this.#frame;
     const turn = round((180 / Math.PI) * turnOf(this.slice, at));
     const map = [
@@ -98,10 +102,22 @@ export class FieldMap {
       this.#flow(at),
       (this.#overlay ??= markup`${this.#drawOverlay(plot)}`),
     ];
-    return svg(`${plot.title} ${this.slice.caption}`.trim(), this.#stage.bottom + BOTTOM_MARGIN, [
-      turn ? markup`<g transform="rotate(${turn} ${frame.x(0.5)} ${frame.y(0.5)})">${map}</g>` : map,
-      colourBar(this.#stage, this.colour),
-    ]);
+    const drawn = svg(
+      `${plot.title} ${this.slice.caption}`.trim(),
+      this.width,
+      this.#stage.bottom + BOTTOM_MARGIN,
+      [
+        turn ? markup`<g transform="rotate(${turn} ${frame.x(0.5)} ${frame.y(0.5)})">${map}</g>` : map,
+        colourBar(this.#stage, this.colour),
+      ],
+    );
+    const { isRaster, nameOf } = this.slice;
+    const lattice = { frame, axes: [...this.#axes, this.colour], edges: this.#edges, values };
+    return new Drawing(
+      drawn,
+      frame,
+      mapReader({ ...lattice, turn: turnOf(this.slice, at), isRaster, nameOf }),
+    );
   }
 
   #drawOverlay({ showsMesh, paths, walls, markers = [], marksPlan }: FieldPlot): Content {

@@ -1,12 +1,11 @@
 // Coloured pixels inside a plot, and the bar that explains them.
 import { interpolateGreys, interpolateViridis } from "d3-scale-chromatic";
+import { encodeBase64 } from "../formats/base64.js";
 import { type Markup, markup } from "../formats/markup.js";
 import { writePng } from "../formats/png.js";
 import { type Axis, Frame, marginFor } from "./axes.js";
 
 const SHADES = 255;
-/** As many as a call safely takes. */
-const ARGUMENTS = 8192;
 const [BAR_GAP, BAR_WIDTH] = [14, 14];
 
 /** Each gives the colour of a share from 0 to 1. */
@@ -41,11 +40,7 @@ function encode(width: number, shades: Uint8Array, ramp: Ramp): string {
   const palette = (palettes[ramp] ??= Array.from({ length: SHADES + 1 }, (_, index) =>
     channelsOf(RAMPS[ramp](Math.max(0, index - 1) / (SHADES - 1))),
   ));
-  const bytes = writePng(width, shades, palette);
-  let text = "";
-  for (let at = 0; at < bytes.length; at += ARGUMENTS)
-    text += String.fromCharCode(...bytes.subarray(at, at + ARGUMENTS));
-  return btoa(text);
+  return encodeBase64(writePng(width, shades, palette));
 }
 
 const place = (frame: Frame, data: string): Markup =>

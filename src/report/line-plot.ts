@@ -1,6 +1,8 @@
 import type { Curve, LinePlot } from "../core/presentation.js";
 import { type Markup, markup } from "../formats/markup.js";
 import { Axis, BOTTOM_MARGIN, Frame, INK, marginFor, PLOT_WIDTH, round, svg } from "./axes.js";
+import { curveReader } from "./curve-reader.js";
+import { Drawing } from "./drawing.js";
 import { barMargin, colourBar, RAMPS } from "./image.js";
 
 /** Okabe and Ito's colours, which people with any colour vision can tell apart. */
@@ -32,12 +34,12 @@ function pathOf({ x, y, style }: Curve, frame: Frame, across: Axis, up: Axis): s
   return steps.join("");
 }
 
-function legend(curves: Curve[], strokes: Markup[]): { rows: number; keys: Markup[] } {
+function legend(curves: Curve[], strokes: Markup[], room: number): { rows: number; keys: Markup[] } {
   let [x, row] = [60, 0];
   const keys = curves.flatMap(({ label, style }, index) => {
     if (!label) return [];
     const width = 40 + 6.5 * label.length;
-    if (x + width > PLOT_WIDTH) [x, row] = [60, row + 1];
+    if (x > 60 && x + width > room) [x, row] = [60, row + 1];
     const [left, y] = [x, 10 + row * LEGEND_ROW];
     x += width;
     const sample = style === "dots" ? "h0m7 0h0m7 0h0m7 0h0" : "h20";
@@ -55,7 +57,7 @@ function band(
   return markup`<path d="M${left} ${frame.top}v${frame.height}H${right}V${frame.top}z" fill="#0072b2" fill-opacity="0.07" stroke="#9aa5b1" stroke-dasharray="3 3"/><text x="${round(left + 4)}" y="${frame.top + (from === to ? 28 : 14)}" font-size="11">${label}</text>`;
 }
 
-export function linePlot({ title, x, y, curves, colour, bands = [] }: LinePlot): Markup {
+export function linePlot({ title, x, y, curves, colour, bands = [] }: LinePlot, width = PLOT_WIDTH): Drawing {
   const across = new Axis(
     x,
     curves.map((curve) => curve.x),
@@ -68,14 +70,14 @@ export function linePlot({ title, x, y, curves, colour, bands = [] }: LinePlot):
   const ramp = colour && new Axis(colour, [curves.flatMap(({ level }) => level ?? [])]);
   let coloured = 0;
   const strokes = curves.map((curve) => stroke(curve, curve.style === "fit" ? 0 : coloured++, ramp));
-  const { rows, keys } = legend(curves, strokes);
-  const width = PLOT_WIDTH - marginFor(up) - (ramp ? barMargin(ramp) : 24);
-  const frame = new Frame(marginFor(up), 10 + rows * LEGEND_ROW, width, 270);
+  const { rows, keys } = legend(curves, strokes, width);
+  const room = width - marginFor(up) - (ramp ? barMargin(ramp) : 24);
+  const frame = new Frame(marginFor(up), 10 + rows * LEGEND_ROW, room, 270);
   const lines = curves.map(
     (curve, index) =>
       markup`<path d="${pathOf(curve, frame, across, up)}" ${strokes[index]} stroke-linecap="round"/>`,
   );
-  return svg(title, frame.bottom + BOTTOM_MARGIN, [
+  const drawn = svg(title, width, frame.bottom + BOTTOM_MARGIN, [
     keys,
     frame.horizontalAxis(across, true),
     frame.verticalAxis(up, -1, true),
@@ -84,4 +86,5 @@ export function linePlot({ title, x, y, curves, colour, bands = [] }: LinePlot):
     frame.clip(lines),
     ramp && colourBar(frame, ramp, "curves"),
   ]);
+  return new Drawing(drawn, frame, curveReader(curves, frame, [across, up], ramp));
 }

@@ -4,12 +4,14 @@ import { Grid } from "../mesh/grid.js";
 import { Mesh } from "../mesh/mesh.js";
 import type { Prisms } from "../mesh/prisms.js";
 import { boundsOf, centroid } from "../mesh/simplex.js";
-import type { Slice } from "./slices.js";
+import { type Slice, type Stack, stackOf } from "./slices.js";
 
 const PIXELS = 280_000;
 const [LEAST_SIDE, MOST_SIDE] = [260, 800];
 /** More edges than these would be a grey blur. */
 const MOST_EDGES = 45_000;
+/** Along each axis of a 3D mesh. It is odd, so that one is in the middle. */
+const PLANES = 101;
 
 /** The cell under each pixel, or -1, with the way to the pixel from that cell's centre. */
 interface Raster {
@@ -97,19 +99,21 @@ function withoutSeam(
   return { ...lines, outline: outline.filter((_, at) => counts.get(places[at]) === 1) };
 }
 
-/** The whole of a 2D mesh, or the three planes through the middle of a 3D one. */
-export function meshSlices(source: Mesh | Prisms, active: Uint8Array): Slice[] {
+/** The whole of a 2D mesh, or evenly spaced planes along each axis of a 3D one. */
+export function meshStacks(source: Mesh | Prisms, active: Uint8Array): Stack[] {
   const mesh = source instanceof Mesh ? source : source.simplices();
   const shownAs = (cell: number): number => (source === mesh ? cell : (mesh.original?.cell[cell] ?? cell));
   const { bounds, dimension, axisNames } = mesh;
-  return (dimension === 2 ? [undefined] : [2, 1, 0]).map((normal) => {
+  /** `offset` is from the middle, as a share of the extent along `normal`. */
+  const sliceAt = (normal?: number, offset = 0): Slice => {
     const axes = [...bounds.keys()].filter((axis) => axis !== normal);
     const [width, height] = axes.map((axis) => bounds[axis][1] - bounds[axis][0]);
     const pixel = Math.sqrt((width * height) / PIXELS);
     const edges = bounds.map(([low, high], axis) => {
       const count =
         axis === normal ? 1 : Math.min(MOST_SIDE, Math.max(LEAST_SIDE, Math.floor((high - low) / pixel)));
-      return Float64Array.from({ length: count + 1 }, (_, at) => low + ((high - low) * at) / count);
+      const first = axis === normal ? low + offset * (high - low) : low;
+      return Float64Array.from({ length: count + 1 }, (_, at) => first + ((high - low) * at) / count);
     });
     const grid = new Grid(edges, false, mesh.depth);
     const { cells, arms } = rasterOf(mesh, grid, axes, (cell) => source.centreOf(shownAs(cell)));
@@ -132,5 +136,9 @@ export function meshSlices(source: Mesh | Prisms, active: Uint8Array): Slice[] {
         return taken;
       },
     };
-  });
+  };
+  if (dimension === 2) return [stackOf("", 1, () => sliceAt())];
+  return [2, 1, 0].map((normal) =>
+    stackOf(axisNames[normal], PLANES, (plane) => sliceAt(normal, (plane - (PLANES - 1) / 2) / PLANES)),
+  );
 }

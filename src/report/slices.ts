@@ -15,8 +15,36 @@ export interface Slice {
   axes: number[];
   /** Which one it is, for a grid that has others. */
   caption: string;
+  /** "cell (3, 1, 2)", counted from 1. */
+  nameOf?(column: number, row: number): string;
   /** The field on it, the first axis fastest, with NaN in inactive cells. */
   take(frame: FieldPlot["frames"][number]): Float64Array;
+}
+
+/** The parallel slices along an axis. A domain that is a line or a plane has a stack of one. */
+export interface Stack {
+  /** The name of the axis. */
+  axis: string;
+  count: number;
+  middle: number;
+  slice(position: number): Slice;
+}
+
+/** Keeps the middle slice and the latest other, since every field and time is drawn on the same ones. */
+export function stackOf(axis: string, count: number, make: (position: number) => Slice): Stack {
+  const middle = (count - 1) >> 1;
+  const central = make(middle);
+  let latest: { position: number; slice: Slice } | undefined;
+  return {
+    axis,
+    count,
+    middle,
+    slice(position) {
+      if (position === middle) return central;
+      if (latest?.position !== position) latest = { position, slice: make(position) };
+      return latest.slice;
+    },
+  };
 }
 
 export function coordinateScale(grid: Grid, axis: number): Scale {
@@ -31,10 +59,9 @@ export function coordinateScale(grid: Grid, axis: number): Scale {
   };
 }
 
-function sliceOf(grid: Grid, active: Uint8Array, axes: number[], normal?: number): Slice {
+function sliceOf(grid: Grid, active: Uint8Array, axes: number[], normal?: number, layer = 0): Slice {
   const { shape } = grid;
   const strides = [1, shape[0], shape[0] * shape[1]];
-  const layer = normal === undefined ? 0 : (shape[normal] - 1) >> 1;
   const [columns, rows = 1] = axes.map((axis) => shape[axis]);
   const [across, up = 0] = axes.map((axis) => strides[axis]);
   const cellOf = (at: number): number =>
@@ -46,6 +73,11 @@ function sliceOf(grid: Grid, active: Uint8Array, axes: number[], normal?: number
       normal === undefined
         ? ""
         : `${coordinateScale(grid, normal).label.toLowerCase()} = ${formatNumber(grid.centres(normal)[layer], 5)} m`,
+    nameOf: (column, row) =>
+      `cell (${grid
+        .indicesOf(cellOf(column + row * columns))
+        .map((index) => index + 1)
+        .join(", ")})`,
     take({ values }) {
       const taken = new Float64Array(columns * rows);
       for (let at = 0; at < taken.length; at++) taken[at] = active[cellOf(at)] ? values[cellOf(at)] : NaN;
@@ -54,16 +86,14 @@ function sliceOf(grid: Grid, active: Uint8Array, axes: number[], normal?: number
   };
 }
 
-/** The whole grid if it is a line or a plane of cells, and otherwise the three planes through its middle. */
-export function slicesOf(grid: Grid, active: Uint8Array): Slice[] {
+/** The whole grid if it is a line or a plane of cells, and otherwise its layers along each axis. */
+export function stacksOf(grid: Grid, active: Uint8Array): Stack[] {
   const long = grid.shape.flatMap((cells, axis) => (cells > 1 ? axis : []));
-  if (long.length < 3) return [sliceOf(grid, active, long.length > 0 ? long : [0])];
-  return [2, 1, 0].map((normal) =>
-    sliceOf(
-      grid,
-      active,
-      long.filter((axis) => axis !== normal),
-      normal,
-    ),
-  );
+  if (long.length < 3) return [stackOf("", 1, () => sliceOf(grid, active, long.length > 0 ? long : [0]))];
+  return [2, 1, 0].map((normal) => {
+    const axes = long.filter((axis) => axis !== normal);
+    return stackOf(coordinateScale(grid, normal).label.toLowerCase(), grid.shape[normal], (layer) =>
+      sliceOf(grid, active, axes, normal, layer),
+    );
+  });
 }

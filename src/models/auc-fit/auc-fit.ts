@@ -25,7 +25,7 @@ const WHOLE_SCANS = 12;
 const OUTLIER = 4;
 
 /** Equilibrium does not depend on how it was reached. */
-function rotorFor(
+export function rotorFor(
   { rotor, equilibrium, scans: { simulate } }: AucFitSettings,
   scans: readonly Scan[],
 ): Rotor {

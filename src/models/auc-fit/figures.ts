@@ -17,7 +17,7 @@ const FEW = 8;
 const [BITMAP_COLUMNS, BITMAP_ROWS] = [500, 400];
 /** The bitmap is black and white at this many times the rmsd. */
 const CONTRAST = 3;
-const RADIUS: Scale = { label: "Radius", unit: "cm" };
+export const RADIUS: Scale = { label: "Radius", unit: "cm" };
 const SIGNALS: Record<string, string> = {
   absorbance: "Absorbance",
   intensity: "Pseudo-absorbance",
@@ -25,6 +25,8 @@ const SIGNALS: Record<string, string> = {
   fluorescence: "Fluorescence",
 };
 
+export const signalName = (measured: string, type = ""): string =>
+  measured === "gradient" ? "Gradient (1/m)" : (SIGNALS[type] ?? "Signal");
 export const corrected = ({ signal, noise }: FittedScan): Float64Array =>
   signal.map((value, i) => value - noise[i]);
 export const residualOf = ({ signal, noise, fit }: FittedScan): Float64Array =>
@@ -68,8 +70,7 @@ function scanPlots({
         : `${inUnit(scan.time, unit, 3)} ${unit}`;
     return { label: isFew ? label : "", level: scan.time, x, y, style };
   };
-  const signal =
-    settings.measured === "gradient" ? "Gradient (1/m)" : (SIGNALS[fields.scans[0].type ?? ""] ?? "Signal");
+  const signal = signalName(settings.measured, fields.scans[0].type);
   const plot = (title: string, label: string, curves: Curve[]): LinePlot => ({
     kind: "lines",
     title,
