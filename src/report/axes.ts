@@ -29,6 +29,9 @@ export class Axis {
   readonly #unit: string;
   readonly #factor: number;
   readonly #scale;
+  /** The ends, or their logarithms. */
+  readonly #start: number;
+  readonly #end: number;
   #labelWidth: number | undefined;
 
   /** Spans all the values in `lists`. `padding` is the share of that span which is added at each end. */
@@ -54,16 +57,23 @@ export class Axis {
     this.title = unit ? `${label} (${this.#unit})` : label;
     this.#scale = (this.isLog ? scaleLog() : scaleLinear()).domain([low / this.#factor, high / this.#factor]);
     if (padding > 0) this.#scale.domain([-padding, 1 + padding].map(this.#scale.invert));
+    [this.#start, this.#end] = this.#scale.domain().map((end) => (this.isLog ? Math.log(end) : end));
+  }
+
+  /** What the scale gives, but quickly enough for every pixel of a map. */
+  #place(value: number): number {
+    const shown = value / this.#factor;
+    return ((this.isLog ? Math.log(shown) : shown) - this.#start) / (this.#end - this.#start);
   }
 
   /** Values off the axis are put at its ends. */
   share(value: number): number {
-    return this.isLog && value <= 0 ? 0 : Math.min(1, Math.max(0, this.#scale(value / this.#factor)));
+    return this.isLog && value <= 0 ? 0 : Math.min(1, Math.max(0, this.#place(value)));
   }
 
   /** The share, for a line that may run off the axis. NaN for a value that the axis has no place for. */
   unbounded(value: number): number {
-    return this.isLog && value <= 0 ? NaN : Math.min(100, Math.max(-100, this.#scale(value / this.#factor)));
+    return this.isLog && value <= 0 ? NaN : Math.min(100, Math.max(-100, this.#place(value)));
   }
 
   valueAt(share: number): number {

@@ -46,8 +46,8 @@ export function curveReader(curves: Curve[], frame: Frame, [across, up]: Axis[],
     read([wanted, curve]) {
       const { label, level, style, x, y } = curves[curve];
       const point = clampIndex(wanted, x.length);
-      const name =
-        label || (ramp && level !== undefined ? ramp.describe(level) : style === "fit" ? "Fit" : "");
+      const isFit = style === "fit" && ramp !== undefined;
+      const name = label || (isFit ? "Fit" : level !== undefined && ramp?.describe(level));
       return {
         cursor: [point, curve],
         at: placeOf([point, curve]),

@@ -10,8 +10,8 @@ const PIXELS = 280_000;
 const [LEAST_SIDE, MOST_SIDE] = [260, 800];
 /** More edges than these would be a grey blur. */
 const MOST_EDGES = 45_000;
-/** Along each axis of a 3D mesh. It is odd, so that one is in the middle. */
-const PLANES = 101;
+/** Along each axis of a 3D mesh, at each hundredth of its extent. */
+const PLANES = 99;
 
 /** The cell under each pixel, or -1, with the way to the pixel from that cell's centre. */
 interface Raster {
@@ -51,15 +51,14 @@ function rasterOf(mesh: Mesh, grid: Grid, axes: number[], centreOf: (cell: numbe
     const [[left, right], [bottom, top]] = axes.map((axis) => spans[axis]);
     for (let j = bottom; j <= top; j++) {
       for (let i = left; i <= right; i++) {
-        if (weights.some((weight, k) => weight + (i - left) * across[k] + (j - bottom) * up[k] < -1e-9))
-          continue;
+        let k = 0;
+        while (k <= dimension && weights[k] + (i - left) * across[k] + (j - bottom) * up[k] >= -1e-9) k++;
+        if (k <= dimension) continue;
         const pixel = i + j * columns.length;
         cells[pixel] = cell;
-        arms.forEach(
-          (arm, axis) =>
-            (arm[pixel] =
-              (axis === axes[0] ? columns[i] : axis === axes[1] ? rows[j] : origin[axis]) - centre[axis]),
-        );
+        for (let axis = 0; axis < dimension; axis++)
+          arms[axis][pixel] =
+            (axis === axes[0] ? columns[i] : axis === axes[1] ? rows[j] : origin[axis]) - centre[axis];
       }
     }
   }
@@ -139,6 +138,6 @@ export function meshStacks(source: Mesh | Prisms, active: Uint8Array): Stack[] {
   };
   if (dimension === 2) return [stackOf("", 1, () => sliceAt())];
   return [2, 1, 0].map((normal) =>
-    stackOf(axisNames[normal], PLANES, (plane) => sliceAt(normal, (plane - (PLANES - 1) / 2) / PLANES)),
+    stackOf(axisNames[normal], PLANES, (plane) => sliceAt(normal, (plane + 1) / (PLANES + 1) - 0.5)),
   );
 }

@@ -50,7 +50,8 @@ export class Bench {
       this.#runner.forget();
     }
     const paths = [...project.source.files.keys()].sort();
-    byId("file-count").textContent = `${project.source.path} and ${formatCount(paths.length, "other file")}`;
+    byId("file-count").textContent =
+      project.source.path + (paths.length > 0 ? ` and ${formatCount(paths.length, "other file")}` : "");
     const listed = paths.length > MOST_LISTED ? [...paths.slice(0, MOST_LISTED), "…"] : paths;
     byId("file-list").replaceChildren(...listed.map((path) => element("li", {}, path)));
     byId("about-text").innerHTML = project.about ?? "";

@@ -64,7 +64,8 @@ export class Editor {
     if (!this.#message.isConnected) return;
     const below = this.#area.value.slice(0, this.#area.selectionStart).split("\n").length - this.#markedLine;
     const isInTheWay = document.activeElement === this.#area && below > 0 && below <= MESSAGE_LINES;
-    this.#message.classList.toggle("above", isInTheWay && this.#markedLine > 2);
+    const hasRoom = (this.#message.parentElement?.offsetTop ?? 0) >= this.#message.offsetHeight;
+    this.#message.classList.toggle("above", isInTheWay && hasRoom);
   }
 
   #copy(): void {

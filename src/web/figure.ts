@@ -58,13 +58,19 @@ export function figureOf(
     }
     return plot;
   });
+  const redraw = (): Promise<unknown> => Promise.all(plots.map((plot) => plot.redraw()));
+  const enlarge = element(
+    "button",
+    { type: "button", className: "enlarge", ariaPressed: "false" },
+    "Enlarge",
+  );
   const figure = element(
     "figure",
     { className: views.length > 1 ? "card wide" : "card" },
-    element("figcaption", {}, title),
+    element("figcaption", {}, element("span", {}, title), enlarge),
+    ...(times.length > 1 ? [player(time, times, redraw)] : []),
     element("div", { className: "views" }, ...plots.map((plot) => plot.element)),
   );
-  if (times.length > 1)
-    figure.append(player(time, times, () => Promise.all(plots.map((plot) => plot.redraw()))));
+  enlarge.onclick = () => (enlarge.ariaPressed = String(figure.classList.toggle("large")));
   return { figure, plots };
 }

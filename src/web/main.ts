@@ -24,6 +24,8 @@ function listProjects(): void {
     ),
   );
   chooser.replaceChildren(...options);
+  // Over the gallery none is chosen, so that choosing any goes back to it.
+  if (byId("bench").hidden) chooser.selectedIndex = -1;
   byId("cases-label").hidden = projects.length === 0;
 }
 
@@ -69,7 +71,7 @@ async function open(pending: Promise<Map<string, Blob>>, isExtra: boolean): Prom
     present.setFiles(added);
     show(present);
     const what = files.size === 1 ? [...files.keys()][0] : formatCount(files.size, "file");
-    notes.push(`Added ${what} to the files of ${present.name}. A case uses the files that it names.`);
+    notes.push(`Added ${what} to ${present.name}. A case reads only the files that it or its deck names.`);
   }
   const [first, ...others] = opened.map((each) => add(each));
   if (first) show(first);
@@ -82,9 +84,9 @@ fillGallery(pick);
 watchForFiles((files, isExtra) => open(files, isExtra).catch(complain));
 chooser.addEventListener("change", () => show(projects[chooser.selectedIndex]));
 onClick("show-gallery", () => {
-  const isOpening = !bench.project || byId("gallery").hidden !== false;
-  showGallery(isOpening);
-  if (isOpening) byId("gallery-heading").focus();
+  showGallery(true);
+  listProjects();
+  byId("gallery-heading").focus();
 });
 addEventListener("hashchange", pickFromAddress);
 addEventListener("beforeunload", (event) => {

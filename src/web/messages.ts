@@ -1,5 +1,5 @@
 // What passes between the page and its workers. The page has none of the engine's code.
-import type { Place } from "../core/errors.js";
+import type { ErrorCode, Place } from "../core/errors.js";
 import type { Progress } from "../core/progress.js";
 import type { Stack } from "../report/slices.js";
 
@@ -14,9 +14,12 @@ export interface Source {
 export interface Opened extends Source {
   /** HTML that says what its deck, mesh or scans hold. */
   about?: string;
+  /** Why that could not be read, such as an include that has not been dropped yet. */
+  fault?: Problem;
 }
 
 export interface Problem extends Place {
+  code?: ErrorCode;
   /** The key, the cause and what to do, without the file and line. */
   text: string;
   /** The line at fault, if that is in a file other than the case. */

@@ -9,7 +9,7 @@ export class Project {
   about: string | undefined;
   /** Changes with the files, and is never another project's. */
   edition = editions++;
-  /** Why its last run failed, until it is changed. */
+  /** Why its last run failed or its files cannot be read, until it is changed. */
   failure: Problem | undefined;
   /** As it was opened or last downloaded. */
   saved: Source;
@@ -19,9 +19,9 @@ export class Project {
     private readonly original: Opened,
     readonly example?: Example,
   ) {
-    const { about, ...source } = original;
+    const { about, fault, ...source } = original;
     this.source = this.saved = source;
-    this.about = about;
+    [this.about, this.failure] = [about, fault];
   }
 
   get isEdited(): boolean {
@@ -37,9 +37,9 @@ export class Project {
     this.failure = undefined;
   }
 
-  setFiles({ files, about }: Opened): void {
+  setFiles({ files, about, fault }: Opened): void {
     this.source = { ...this.source, files };
-    [this.about, this.edition, this.failure] = [about, editions++, undefined];
+    [this.about, this.edition, this.failure] = [about, editions++, fault];
   }
 
   revert(): void {

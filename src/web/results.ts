@@ -14,6 +14,8 @@ export interface Finished {
   engine: Engine;
   outline: Outline;
   isPartial: boolean;
+  /** Gives up the result and its worker. */
+  release(): void;
 }
 
 /** The latest result. Only one is kept, since one may take gigabytes. */
@@ -28,7 +30,7 @@ export class Results {
 
   take(finished: Finished): void {
     for (const plot of this.#plots) plot.dispose();
-    this.#finished?.engine.stop();
+    this.#finished?.release();
     this.#finished = finished;
     const { title, findings, settings, panels } = finished.outline;
     const figures = panels.map((panel, index) => figureOf(finished.engine, panel, index));

@@ -42,7 +42,8 @@ export class ScanView {
     byId("scans").hidden = !picture;
     if (!picture) return;
     this.#plot.innerHTML = picture.svg;
-    const help = "Drag the lines, or move them with the arrow keys. They are written into the case.";
+    const help =
+      "Drag the lines, or move them with the arrow keys. The meniscus is fitted from there, unless the case fixes it.";
     byId("scan-note").textContent = picture.isGuess
       ? `No moving boundary was found, so the lines are only guesses. ${help}`
       : help;

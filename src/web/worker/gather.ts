@@ -1,12 +1,13 @@
 // Files that are dropped one by one have lost their folders. This puts them where a case or a deck looks for them.
 import { CaseDocument } from "../../cases/document.js";
 import { type Inspected, inspectFile } from "../../cases/inspect.js";
-import { unless } from "../../core/errors.js";
+import { SiltflowError, unless } from "../../core/errors.js";
 import { type Files, nameOf, normalisePath } from "../../formats/files.js";
 import { renderFindings } from "../../report/page.js";
-import type { Source } from "../messages.js";
+import type { Opened, Source } from "../messages.js";
 import { blobFiles } from "./blob-files.js";
 import { isPresent } from "./check.js";
+import { problemOf } from "./problem.js";
 
 /** The keys whose files `inspectFile` knows. */
 const INSPECTED = ["deck.file", "domain.file", "scans.folder"];
@@ -51,12 +52,19 @@ export class Gathering implements Files {
     return inspectFile(path, this, this.list(path).length > 0);
   }
 
-  /** Fetches all that a case names, and says what its deck, mesh or scans hold, unless a file is still missing. */
-  describe(source: Source): string | undefined {
+  /** Fetches all that a case names, and says what its deck, mesh or scans hold. */
+  describe(source: Source): Opened {
     const paths = pathsOf(source);
     for (const path of paths.values()) this.#fetch(path);
     const path = INSPECTED.map((key) => paths.get(key)).find((each) => each !== undefined);
-    return path === undefined ? undefined : unless("missing-file", () => aboutText(this.inspect(path)));
+    // That one is missing is said at its line of the case.
+    if (path === undefined || !isPresent(this, path)) return source;
+    try {
+      return { ...source, about: aboutText(this.inspect(path)) };
+    } catch (error) {
+      if (!(error instanceof SiltflowError)) throw error;
+      return { ...source, fault: problemOf(error, this) };
+    }
   }
 
   #fetch(path: string): void {

@@ -1,13 +1,14 @@
 // A worker does whatever the page asks of it by name. One that has solved a case keeps the result.
 import * as z from "zod";
 import type { Progress } from "../../core/progress.js";
+import type { Choice } from "../../report/panels.js";
 import type { Reply, Request, Source } from "../messages.js";
 import { packCase } from "./archive.js";
 import { checkCase } from "./check.js";
 import { addFiles, openFiles } from "./opening.js";
 import { problemOf } from "./problem.js";
 import { moveMark, pictureScans } from "./scans.js";
-import { Solution } from "./solution.js";
+import { type Probe, Solution } from "./solution.js";
 
 const PROGRESS_MS = 80;
 
@@ -23,7 +24,7 @@ function onProgress(progress: Progress): void {
   reply({ progress });
 }
 
-const solution = new Solution();
+let solution = new Solution();
 const service = {
   openFiles,
   addFiles,
@@ -32,10 +33,11 @@ const service = {
   pictureScans,
   moveMark,
   solve: (source: Source) => solution.solve(source, onProgress),
-  draw: solution.draw.bind(solution),
-  read: solution.read.bind(solution),
-  report: solution.report.bind(solution),
-  archive: solution.archive.bind(solution),
+  draw: (panel: number, view: number, choice: Choice) => solution.draw(panel, view, choice),
+  read: (panel: number, view: number, probe: Probe) => solution.read(panel, view, probe),
+  report: () => solution.report(),
+  archive: () => solution.archive(),
+  forget: () => void (solution = new Solution()),
 };
 
 export type Service = typeof service;

@@ -29,6 +29,7 @@ const DECK_NAME = /\.data(\.gz)?$/i;
 const ROCK_NAME = /\.grdecl(\.gz)?$/i;
 const TABLE_NAME = /\.(csv|tsv|txt|xlsx|ods)(\.gz)?$/i;
 const ZIP_NAME = /\.zip$/i;
+const GRID_KEYWORD = /^[ \t]*(DIMENS|SPECGRID)\b/im;
 /** Old software put a scan's number in its extension. */
 const NUMBERED_NAME = /\.\d{1,4}$/;
 const HIDDEN_PATH = /(^|\/)(\.[^./]|__MACOSX\/)/;
@@ -53,13 +54,7 @@ function openCase(path: string, blobs: Blobs): Opened {
   const files = new Gathering(blobs, topsOf(blobs));
   const source = { path, text: readText(files, path).text, files: files.blobs };
   files.blobs.delete(path);
-  try {
-    return { ...source, about: files.describe(source) };
-  } catch (error) {
-    // The case can still be edited, and running it will show the fault.
-    if (!(error instanceof SiltflowError)) throw error;
-    return source;
-  }
+  return files.describe(source);
 }
 
 /** A new case beside a deck, a mesh, a folder of scans or a table. */
@@ -69,47 +64,50 @@ function startCase(target: string, blobs: Blobs): Opened {
   const source = { path: join(folderOf(target), `${name}.yaml`), files: files.blobs };
   if (blobs.has(target) && TABLE_NAME.test(target))
     return { ...source, text: tableStarter(file, name, target, files) };
-  const found =
-    DECK_NAME.test(target) || ROCK_NAME.test(target)
-      ? unless("missing-file", () => files.inspect(target))
-      : files.inspect(target);
+  const found = unless("missing-file", () => files.inspect(target));
   // A deck is opened without all its includes, so that they can be dropped next.
-  if (!found) return { ...source, text: (DECK_NAME.test(target) ? floodStarter : rockStarter)(file, name) };
-  return { ...source, text: starterFor(file, name, found), about: aboutText(found) };
+  if (!found && blobs.has(target))
+    return files.describe({
+      ...source,
+      text: (DECK_NAME.test(target) ? floodStarter : rockStarter)(file, name),
+    });
+  const inspected = found ?? files.inspect(target);
+  return { ...source, text: starterFor(file, name, inspected), about: aboutText(inspected) };
 }
 
-/** The first kind of file that is there decides what the drop is. The others are its data. */
-function openersOf(all: Blobs): { isCase?: boolean; isTable?: boolean; blobs: Blobs; targets: string[] } {
+/** The first kind of file that is there decides what a drop is, and the others are its data. */
+function sorted(all: Blobs): { kind: "case" | "whole" | "part"; blobs: Blobs; targets: string[] } {
   const { blobs, root } = withoutRoot(all);
   const paths = [...blobs.keys()].sort(
     (a, b) => a.split("/").length - b.split("/").length || a.localeCompare(b),
   );
   const files = blobFiles(blobs);
-  const named = (name: RegExp, content?: RegExp): string[] =>
-    paths.filter((path) => {
-      if (!name.test(path)) return false;
-      return (
-        !content ||
-        paths.length === 1 ||
-        content.test(unless("bad-file", () => readText(files, path).text) ?? "")
-      );
-    });
-  const cases = named(CASE_NAME, /^\W*(siltflow|model)"?\s*:/m).filter(
-    (path) => nameOf(path) !== RESULT_FILE,
-  );
-  if (cases.length > 0) return { isCase: true, blobs, targets: cases };
-  // A deck's includes may be named as decks are.
-  const decks = [
-    ...named(DECK_NAME, /^\s*(RUNSPEC|DIMENS|SPECGRID)\b/im),
-    ...named(ROCK_NAME, /^\s*(DIMENS|SPECGRID)\b/im),
-  ];
-  const targets = [...decks, ...paths.filter(namesMesh)];
-  if (targets.length > 0) return { blobs, targets };
+  const named = (name: RegExp): string[] => paths.filter((path) => name.test(path));
+  const holding = (content: RegExp, among: string[]): string[] =>
+    among.filter((path) => content.test(unless("bad-file", () => readText(files, path).text) ?? ""));
+  // A file that comes alone is taken at its name, so that what is wrong with it is said.
+  const isAlone = paths.length === 1;
+
+  const caseLike = named(CASE_NAME).filter((path) => nameOf(path) !== RESULT_FILE);
+  const cases = isAlone ? caseLike : holding(/^model:|\bsiltflow["']?\s*:/m, caseLike);
+  if (cases.length > 0) return { kind: "case", blobs, targets: cases };
+  // A deck's includes may be named as decks and GRDECL files are.
+  const decks = holding(/^[ \t]*RUNSPEC\b/im, named(DECK_NAME));
+  const rockLike = [...named(DECK_NAME), ...named(ROCK_NAME)].filter((path) => !decks.includes(path));
+  const rocks = isAlone ? rockLike : holding(GRID_KEYWORD, rockLike);
+  const meshes = paths.filter(namesMesh);
+  if (decks.length + meshes.length > 0)
+    return { kind: "whole", blobs, targets: [...decks, ...rocks, ...meshes] };
   if (paths.some((path) => (namesScans(path) && !ZIP_NAME.test(path)) || NUMBERED_NAME.test(path))) {
     const folder = root || "scans";
-    return { blobs: moved(blobs, (path) => join(folder, path)), targets: [folder] };
+    return { kind: "whole", blobs: moved(blobs, (path) => join(folder, path)), targets: [folder] };
   }
-  return { isTable: true, blobs, targets: named(TABLE_NAME) };
+  const unnamed = (): string[] => (isAlone ? holding(GRID_KEYWORD, paths) : []);
+  return {
+    kind: "part",
+    blobs,
+    targets: [rocks, named(TABLE_NAME)].find(({ length }) => length > 0) ?? unnamed(),
+  };
 }
 
 function unknownFiles(blobs: Blobs): SiltflowError {
@@ -129,52 +127,52 @@ function unknownFiles(blobs: Blobs): SiltflowError {
  * spoil are left as they were.
  */
 export function addFiles(dropped: Blobs, present: Source): Opening & { isRead?: boolean } {
-  const known = [...present.files.keys()];
+  const [known, folder] = [[...present.files.keys()], folderOf(present.path)];
   const placeOf = (path: string): string => {
     const namesakes = known.filter((each) => nameOf(each) === path);
-    return namesakes.length === 1 ? namesakes[0] : join(folderOf(present.path), path);
+    return namesakes.length === 1 ? namesakes[0] : join(folder, path);
   };
-  const files = new Gathering(
-    new Map([...present.files, ...moved(dropped, placeOf)]),
-    topsOf(dropped).map(placeOf),
-  );
-  const source = { ...present, files: files.blobs };
-  try {
-    const added = { ...source, about: files.describe(source) };
-    return {
-      opened: [],
-      added,
-      problems: [],
-      isRead: [...dropped.keys()].some((path) => files.wanted.has(folded(path))),
-    };
-  } catch (error) {
-    return { opened: [], problems: [problemOf(error, files)], isRead: true };
-  }
+  // An include that came earlier is still loose if the deck could not be read as far as it.
+  const loose = [...topsOf(dropped).map(placeOf), ...known.filter((path) => folderOf(path) === folder)];
+  const files = new Gathering(new Map([...present.files, ...moved(dropped, placeOf)]), [...new Set(loose)]);
+  const added = files.describe({ ...present, files: files.blobs });
+  const names = [...dropped.keys()].map(folded);
+  const isRead = names.some((name) => files.wanted.has(name));
+  const { fault } = added;
+  const isSpoilt =
+    fault?.file !== undefined && fault.code !== "missing-file" && names.includes(folded(fault.file));
+  return isSpoilt ? { opened: [], problems: [fault], isRead } : { opened: [], added, problems: [], isRead };
 }
 
+/** `present` is the case that is shown, which takes the files that it names. */
 export function openFiles(given: Blobs, present?: Source): Opening {
   const named = present ? [...pathsOf(present).values()] : [];
   const hasCase = [...given.keys()].some((path) => CASE_NAME.test(path));
-  if (present && !hasCase && topsOf(given).some((top) => named.some((path) => folded(path) === folded(top))))
-    return addFiles(given, present);
+  // A folder of the same name as one that the case has is another run, and the two must not be mixed.
+  const isNamed = (top: string): boolean =>
+    named.some(
+      (path) => folded(path) === folded(top) && present && blobFiles(present.files).list(path).length === 0,
+    );
+  if (present && !hasCase && topsOf(given).some(isNamed)) return addFiles(given, present);
 
   // A zip that comes with a case, or in a folder, is data.
   const unpacked = [...given].flatMap(([path, blob]): [string, Blob][] =>
     !hasCase && ZIP_NAME.test(path) && !path.includes("/") ? unpack(path, blob) : [[path, blob]],
   );
   const dropped = new Map(unpacked.filter(([path]) => !HIDDEN_PATH.test(path)));
-  const { isCase, isTable, blobs, targets } = openersOf(dropped);
-  if (present && isTable && named.length > 0) {
+  const { kind, blobs, targets } = sorted(dropped);
+  if (present && kind === "part" && named.length > 0) {
     const opening = addFiles(dropped, present);
-    const isAnotherTable = targets.length > 0 && named.some((path) => TABLE_NAME.test(path));
-    if (isAnotherTable || opening.isRead) return opening;
+    const isAnotherTable = [targets, named].every((paths) => paths.some((path) => TABLE_NAME.test(path)));
+    const mayBeInclude = targets.length === 0 && opening.added?.fault?.code === "missing-file";
+    if (opening.isRead || isAnotherTable || mayBeInclude) return opening;
   }
   if (targets.length === 0) throw unknownFiles(dropped);
 
   const opening: Opening = { opened: [], problems: [] };
   for (const target of targets.slice(0, MOST_OPENED)) {
     try {
-      opening.opened.push(isCase ? openCase(target, blobs) : startCase(target, blobs));
+      opening.opened.push(kind === "case" ? openCase(target, blobs) : startCase(target, blobs));
     } catch (error) {
       opening.problems.push(problemOf(error, blobFiles(blobs)));
     }

@@ -19,7 +19,7 @@ function excerptOf({ file, line }: SiltflowError, files?: Files): string | undef
 export function problemOf(error: unknown, files?: Files): Problem {
   if (!(error instanceof SiltflowError))
     return { text: `Siltflow met a fault of its own. Please report it with the case. ${String(error)}` };
-  const { key, file, line, reason, hint } = error;
+  const { code, key, file, line, reason, hint } = error;
   const text = [key && `${key}:`, reason, hint].filter(Boolean).join(" ");
-  return { text, key, file, line, excerpt: excerptOf(error, files) };
+  return { code, text, key, file, line, excerpt: excerptOf(error, files) };
 }

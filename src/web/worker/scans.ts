@@ -1,6 +1,5 @@
 // The workbench's one part that knows a model: the scans of an ultracentrifuge, with their meniscus and window.
 import { withScans } from "../../cases/scan-folder.js";
-import { isFit } from "../../core/fit.js";
 import { units } from "../../core/units.js";
 import type { AucFitSettings } from "../../models/auc-fit/options.js";
 import { ScanPreview } from "../../models/auc-fit/preview.js";
@@ -11,6 +10,8 @@ import { withValue } from "./case-text.js";
 import { withSettings } from "./check.js";
 
 const { cm } = units;
+/** In cm. A bound that the meniscus is dragged past is moved this far beyond it. */
+const LEEWAY = 0.01;
 
 /** Reading the scans takes far longer than a keystroke. */
 let kept: { key: string; preview: ScanPreview } | undefined;
@@ -41,20 +42,28 @@ export function pictureScans(source: Source, edition: number, width: number): Sc
 
 /** The case's text with one mark moved. A meniscus that is fixed stays so, and any other is fitted from its new place. */
 export function moveMark(source: Source, moved: MarkName, marks: Record<MarkName, number>): string {
-  const { text } = source;
-  const written = (name: MarkName): string => `${Number(marks[name].toFixed(4))} cm`;
-  const { cell, window } = withSettings(source, (checked) => checked as AucFitSettings);
+  const written = (radius: number): string => `${Number(radius.toFixed(4))} cm`;
+  const { cell, isListed } = withSettings(source, (checked, { data }) => ({
+    cell: (checked as AucFitSettings).cell,
+    isListed: Array.isArray(data.window),
+  }));
   if (moved !== "meniscus") {
     // One end alone is changed where that can be done, which keeps a comment beside the other.
-    return window
-      ? withValue(text, ["window", moved === "from" ? "0" : "1"], written(moved))
-      : withValue(text, ["window"], `[${written("from")}, ${written("to")}]`);
+    return isListed
+      ? withValue(source.text, ["window", moved === "from" ? "0" : "1"], written(marks[moved]))
+      : withValue(source.text, ["window"], [marks.from, marks.to].map(written));
   }
-  const key = ["cell", "meniscus"];
-  if (typeof cell.meniscus === "number") return withValue(text, key, written(moved));
-  const { min = 0, max = Infinity } = isFit(cell.meniscus) ? cell.meniscus : {};
-  const isInBounds = min <= marks.meniscus * cm && marks.meniscus * cm <= max;
-  return isInBounds
-    ? withValue(text, [...key, "fit"], written(moved))
-    : withValue(text, key, `{ fit: ${written(moved)} }`);
+  const { meniscus, from } = marks;
+  if (typeof cell.meniscus === "number")
+    return withValue(source.text, ["cell", "meniscus"], written(meniscus));
+  const { min = 0, max = Infinity } = cell.meniscus ?? {};
+  const changes = {
+    fit: meniscus,
+    ...(meniscus * cm <= min && { min: meniscus - LEEWAY }),
+    ...(meniscus * cm >= max && { max: Math.min(from, meniscus + LEEWAY) }),
+  };
+  return Object.entries(changes).reduce(
+    (text, [key, radius]) => withValue(text, ["cell", "meniscus", key], written(radius)),
+    source.text,
+  );
 }

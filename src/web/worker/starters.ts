@@ -21,7 +21,7 @@ function caseText(comment: string, model: string, title: string, body: string): 
 }
 
 export function floodStarter(file: string, title: string): string {
-  const body = `deck:\n  file: ${yaml(file)}\n\n# oil: { viscosity: 10 cP }`;
+  const body = `deck:\n  file: ${yaml(file)}\n\n# oil: { viscosity: 10 cP }\n\n# For the effective permeability instead, change the model to upscale and "deck" to "domain".`;
   return caseText(
     "The deck's own waterflood. Keys given here change what it says.",
     "waterflood",
@@ -52,7 +52,8 @@ function deckStarter(
 function meshStarter(file: string, name: string, { parts, bounds }: MeshSummary): string {
   const named = (kind: string): string[] =>
     parts.filter((part) => part.kind === kind).map((part) => part.name);
-  const sides = named("boundary");
+  const own = named("boundary");
+  const sides = own.length > 0 ? own : ["outer"];
   const [inlet, outlet] = [/^(in|left|west|xmin)/i, /^(outl|outf|out$|right|east|xmax)/i].map((pattern) =>
     sides.find((side) => pattern.test(side)),
   );
@@ -73,8 +74,11 @@ function meshStarter(file: string, name: string, { parts, bounds }: MeshSummary)
   );
   const regions = named("region").map((region) => `${yaml(region)}: 1 D`);
   const body = [
-    `domain:\n  file: ${yaml(file)}\n  unit: m # of the file's coordinates\n`,
-    "fluid:\n  viscosity: 1 cP\n\nrock:\n  permeability: 1 D",
+    `domain:\n  file: ${yaml(file)}\n  unit: m # of the file's coordinates`,
+    ...(sides === own
+      ? []
+      : ['  boundaries: { outer: "1" } # all of the outside, since the file names none of it']),
+    "\nfluid:\n  viscosity: 1 cP\n\nrock:\n  permeability: 1 D",
     ...(regions.length > 0 ? [`  # permeability: { regions: { ${regions.join(", ")} } }`] : []),
     "\n# A boundary that is not named is closed.\nboundary:",
     ...lines,
@@ -107,7 +111,10 @@ function scanStarter(folder: string, name: string, all: SeriesSummary[]): string
     "  # every: 2\n",
     "# For s20,w and masses, give the buffer and the solute.",
     "# buffer: { density: 0.99823 g/ml, viscosity: 1.002 cP }",
-    "# partialSpecificVolume: 0.73 ml/g",
+    "# partialSpecificVolume: 0.73 ml/g\n",
+    "# For a run at equilibrium, set the window, and fit a mass instead.",
+    "# equilibrium: true",
+    "# species: [{ molarMass: { fit: 50 kDa } }]",
   ];
   return caseText(
     "c(s) of these scans. What is not given is found from them.",
