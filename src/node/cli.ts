@@ -5,6 +5,7 @@ import { errorCode } from "./disk.js";
 import { packageVersion } from "./examples.js";
 import { examplesCommand, initCommand, inspectCommand, verifyCommand } from "./other-commands.js";
 import { aucCommand, runCommand, upscaleCommand } from "./run-commands.js";
+import { serveCommand } from "./serve.js";
 import { complain } from "./terminal.js";
 
 const [FAILED, BAD_INPUT] = [1, 2];
@@ -68,6 +69,9 @@ function buildProgram(): Command {
   command("verify [suite]", "rerun the verification suites")
     .option("--full", "add the large sizes")
     .action(verifyCommand);
+  command("serve", "open the workbench on this machine, or with --out copy it to host elsewhere")
+    .option("--port <n>", "the port; 0 for any that is free")
+    .action(serveCommand);
   return program;
 }
 
