@@ -25,8 +25,13 @@ export function typeset(text: string): string {
 export class Axis {
   readonly title: string;
   readonly isLog: boolean;
+  readonly #label: string;
+  readonly #unit: string;
   readonly #factor: number;
   readonly #scale;
+  /** The ends, or their logarithms. */
+  readonly #start: number;
+  readonly #end: number;
   #labelWidth: number | undefined;
 
   /** Spans all the values in `lists`. `padding` is the share of that span which is added at each end. */
@@ -48,23 +53,36 @@ export class Axis {
       const margin = 0.1 * Math.abs(high) || this.#factor;
       [low, high] = [low - margin, high + margin];
     }
-    this.title = unit ? `${label} (${typeset(unit)})` : label;
+    [this.#label, this.#unit] = [label, typeset(unit)];
+    this.title = unit ? `${label} (${this.#unit})` : label;
     this.#scale = (this.isLog ? scaleLog() : scaleLinear()).domain([low / this.#factor, high / this.#factor]);
     if (padding > 0) this.#scale.domain([-padding, 1 + padding].map(this.#scale.invert));
+    [this.#start, this.#end] = this.#scale.domain().map((end) => (this.isLog ? Math.log(end) : end));
+  }
+
+  /** What the scale gives, but quickly enough for every pixel of a map. */
+  #place(value: number): number {
+    const shown = value / this.#factor;
+    return ((this.isLog ? Math.log(shown) : shown) - this.#start) / (this.#end - this.#start);
   }
 
   /** Values off the axis are put at its ends. */
   share(value: number): number {
-    return this.isLog && value <= 0 ? 0 : Math.min(1, Math.max(0, this.#scale(value / this.#factor)));
+    return this.isLog && value <= 0 ? 0 : Math.min(1, Math.max(0, this.#place(value)));
   }
 
   /** The share, for a line that may run off the axis. NaN for a value that the axis has no place for. */
   unbounded(value: number): number {
-    return this.isLog && value <= 0 ? NaN : Math.min(100, Math.max(-100, this.#scale(value / this.#factor)));
+    return this.isLog && value <= 0 ? NaN : Math.min(100, Math.max(-100, this.#place(value)));
   }
 
   valueAt(share: number): number {
     return this.#scale.invert(share) * this.#factor;
+  }
+
+  /** "Pressure = 1.25 bar" */
+  describe(value: number): string {
+    return `${this.#label} = ${formatNumber(value / this.#factor)} ${this.#unit}`.trimEnd();
   }
 
   ticks(about = 6): { value: number; text: string }[] {
@@ -122,6 +140,13 @@ export class Frame {
     return round(this.top + (this.isFlipped ? share : 1 - share) * this.height);
   }
 
+  /** Whether a point is inside it, or within `slack` of that. */
+  holds([x, y]: number[], slack = 0): boolean {
+    return (
+      x >= this.left - slack && x <= this.right + slack && y >= this.top - slack && y <= this.bottom + slack
+    );
+  }
+
   /** The attributes of an SVG element that fills it. */
   get box(): Markup {
     return markup`x="${round(this.left)}" y="${round(this.top)}" width="${round(this.width)}" height="${round(this.height)}"`;
@@ -167,6 +192,6 @@ export function marginFor(axis: Axis): number {
 /** The room that a horizontal axis takes below its frame. */
 export const BOTTOM_MARGIN = 46;
 
-export function svg(title: string, height: number, content: Content): Markup {
-  return markup`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${PLOT_WIDTH} ${Math.ceil(height)}" role="img" aria-label="${title}" font-family="system-ui, sans-serif" font-size="12" fill="${INK}">${content}</svg>`;
+export function svg(title: string, width: number, height: number, content: Content): Markup {
+  return markup`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${width} ${Math.ceil(height)}" role="img" aria-label="${title}" font-family="system-ui, sans-serif" font-size="12" fill="${INK}">${content}</svg>`;
 }
