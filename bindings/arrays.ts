@@ -6,15 +6,15 @@ export class Block {
     this.#address = address;
   }
 
-  /** Wasm converts arguments by calling this, which is how a block becomes a pointer. */
-  valueOf(): number {
+  /** What a kernel is given for it. */
+  get address(): number {
     if (this.#address === undefined) throw new Error("A block was used after its workspace was freed.");
     return this.#address;
   }
 
   /** Gives up the address, so that any later use throws instead of reading reused memory. */
   surrender(): number {
-    const address = this.valueOf();
+    const { address } = this;
     this.#address = undefined;
     return address;
   }
@@ -24,6 +24,9 @@ type ViewClass<View> = new (buffer: ArrayBuffer, offset: number, length: number)
 
 /** An array of numbers in Wasm memory. */
 export class WasmArray<View extends Float64Array | Int32Array> extends Block {
+  /** It is empty once the memory has grown. */
+  #view: View | undefined;
+
   constructor(
     address: number,
     readonly length: number,
@@ -35,7 +38,9 @@ export class WasmArray<View extends Float64Array | Int32Array> extends Block {
 
   /** A window on the values. The next allocation may silently empty it: use it at once and never keep it. */
   view(): View {
-    return new this.viewClass(this.memory.buffer, this.valueOf(), this.length);
+    const { address } = this;
+    if (this.#view?.length) return this.#view;
+    return (this.#view = new this.viewClass(this.memory.buffer, address, this.length));
   }
 
   /** The same window, as bytes. */

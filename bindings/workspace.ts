@@ -1,8 +1,6 @@
-import { instantiateSync } from "@assemblyscript/loader";
-import { getModule } from "#wasm";
-import { SiltflowError } from "../src/core/errors.js";
-import { limitMemory, limitTime } from "../src/core/limits.js";
+import { limitMemory } from "../src/core/limits.js";
 import { Block, type F64List, type F64s, type I32s, type KernelRecord, WasmArray } from "./arrays.js";
+import { type Instance, instantiate, outOfMemory, word } from "./instance.js";
 import { type Kernels, recordLayouts, type Records } from "./kernels.js";
 
 export type { F64List, F64s, I32s, KernelRecord, Kernels };
@@ -11,53 +9,10 @@ export { Derivative, Factorisation, Holds, Passes, Operation, Pause, Tally, Widt
 /** The allocator refuses a single block of 1 GiB. */
 const LARGEST_BLOCK = 2 ** 30 - 1024;
 
-interface Instance {
-  kernels: Kernels;
-  memory: WebAssembly.Memory;
-  /** The bytes of the blocks that have not been freed. */
-  held: number;
-}
+/** An instance that is lent out is kept for the next caller, unless its memory has grown beyond this. */
+const MOST_SPARE_BYTES = 4e6;
 
-function newExports(): WebAssembly.Exports {
-  try {
-    return instantiateSync(getModule(), {}).instance.exports;
-  } catch (cause) {
-    if (!(cause instanceof RangeError)) throw cause;
-    throw new SiltflowError("too-large", "There is no memory left for another problem.", {
-      hint: "Each solver or unfinished run that is kept holds a Wasm instance, and Node allows about 13,000.",
-      cause,
-    });
-  }
-}
-
-function instantiate(): Instance {
-  const exports = newExports();
-  const kernels: Record<string, unknown> = {};
-  for (const [name, kernel] of Object.entries(exports)) {
-    if (typeof kernel !== "function") continue;
-    const isWork = name !== "release";
-    kernels[name] = (...args: unknown[]): unknown => {
-      if (isWork) limitTime();
-      try {
-        return kernel(...args);
-      } catch (cause) {
-        if (name === "allocate") throw outOfMemory(cause);
-        throw new SiltflowError("internal", `The kernel ${name} failed: ${String(cause)}`, {
-          hint: "This is a fault in Siltflow. Please report it with the input that caused it.",
-          cause,
-        });
-      }
-    };
-  }
-  return { kernels: kernels as unknown as Kernels, memory: exports.memory as WebAssembly.Memory, held: 0 };
-}
-
-function outOfMemory(cause?: unknown): SiltflowError {
-  return new SiltflowError("too-large", "The problem does not fit in memory.", {
-    hint: "One solve can use at most 4 GiB, and less on some hosts. Use fewer cells or unknowns.",
-    cause,
-  });
-}
+let spare: Instance | undefined;
 
 /**
  * The memory and kernels of one problem. Each new workspace is a Wasm instance of its own, so the JavaScript
@@ -70,6 +25,16 @@ export class Workspace {
 
   constructor(private readonly instance: Instance = instantiate()) {
     this.kernels = instance.kernels;
+  }
+
+  /** Runs a short piece of work whose arrays do not outlive it. That saves the millisecond that a new instance costs. */
+  static lend<Result>(work: (space: Workspace) => Result): Result {
+    const instance = spare ?? instantiate();
+    // After an error it is not used again.
+    spare = undefined;
+    const result = new Workspace(instance).scratch(work);
+    if (instance.memory.buffer.byteLength <= MOST_SPARE_BYTES) spare = instance;
+    return result;
   }
 
   /** A workspace in the same memory whose blocks can be freed early, for what is rebuilt during a run. */
@@ -127,7 +92,7 @@ export class Workspace {
   }
 
   #words(values: readonly unknown[]): Block {
-    return this.i32From(values.map(Number));
+    return this.i32From((values as (Block | number)[]).map(word));
   }
 
   #allocate(bytes: number, content?: "unset"): number {

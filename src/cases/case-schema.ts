@@ -4,8 +4,16 @@ import { FORMAT_VERSION } from "../core/result.js";
 import { type JsonSchema, section } from "../core/schema.js";
 import { type Model, MODELS } from "./models.js";
 
+const built = new Map<string, z.ZodObject>();
+
 /** A model's options under the keys that every case has. */
 export function caseSchema(name: string, model: Model, bareIsSI: boolean): z.ZodObject {
+  const key = `${name} ${bareIsSI}`;
+  if (!built.has(key)) built.set(key, buildSchema(name, model, bareIsSI));
+  return built.get(key) as z.ZodObject;
+}
+
+function buildSchema(name: string, model: Model, bareIsSI: boolean): z.ZodObject {
   return section({
     siltflow: z.literal(FORMAT_VERSION).describe("The version of the format."),
     model: z.literal(name),

@@ -276,3 +276,11 @@ export class Measures {
 
 /** For options given in code. */
 export const siMeasures = new Measures(true);
+
+const schemas = new WeakMap<object, z.ZodType>();
+
+/** A schema for the library's callers. It is built only once, since that takes longer than a small solve. */
+export function siSchema<Schema extends z.ZodType>(build: (measures: Measures) => Schema): Schema {
+  if (!schemas.has(build)) schemas.set(build, build(siMeasures));
+  return schemas.get(build) as Schema;
+}

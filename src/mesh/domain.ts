@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { SiltflowError } from "../core/errors.js";
-import { type Measures, siMeasures } from "../core/measures.js";
+import { type Measures, siSchema } from "../core/measures.js";
 import { requireMemory } from "../core/memory.js";
 import { kinds } from "../core/quantities.js";
 import { missingKey, parseOptions, section } from "../core/schema.js";
@@ -197,5 +197,5 @@ export function gridOf(domain: Domain): Grid {
  * grid({ radius: [0.1, 500], cells: [60], thickness: 12 });
  */
 export function grid(options: DomainOptions): Grid {
-  return gridOf(parseOptions(domainSchema(siMeasures), options, "domain"));
+  return gridOf(parseOptions(siSchema(domainSchema), options, "domain"));
 }

@@ -1,7 +1,7 @@
 // From a domain's keys to its grid, prisms or mesh.
 import { locating, SiltflowError } from "../core/errors.js";
 import { formula } from "../core/formula/formula.js";
-import { siMeasures } from "../core/measures.js";
+import { siSchema } from "../core/measures.js";
 import { requireMemory } from "../core/memory.js";
 import { missingKey, parseOptions } from "../core/schema.js";
 import { connect } from "./connect.js";
@@ -146,5 +146,5 @@ export function meshOf(domain: MeshDomain): Mesh {
  * mesh({ disc: 1, height: 3, cellSize: 0.2, refine: 1 });
  */
 export function mesh(options: MeshOptions): Mesh {
-  return meshOf(parseOptions(meshDomainSchema(siMeasures), options, "domain"));
+  return meshOf(parseOptions(siSchema(meshDomainSchema), options, "domain"));
 }

@@ -27,14 +27,15 @@ function evaluate(
   if (lengths.size > 1)
     throw new SiltflowError("bad-value", `The arrays differ in length: ${[...lengths].join(", ")}.`);
 
-  const space = new Workspace();
-  const out = space.f64([...lengths][0] ?? 1);
-  const run = compileFormula(space, expression, (name) => {
-    const value = values[name];
-    return typeof value === "number" ? undefined : space.f64From(value);
+  return Workspace.lend((space) => {
+    const out = space.f64([...lengths][0] ?? 1);
+    const run = compileFormula(space, expression, (name) => {
+      const value = values[name];
+      return typeof value === "number" ? undefined : space.f64From(value);
+    });
+    run(values as Record<string, number>, out);
+    return out.read();
   });
-  run(values as Record<string, number>, out);
-  return out.read();
 }
 
 function wrap(expression: Expression, variables: readonly string[]): Formula {

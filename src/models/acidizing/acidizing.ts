@@ -1,6 +1,6 @@
 import { SiltflowError } from "../../core/errors.js";
 import { type Job, type Threads, threadsOf } from "../../core/jobs.js";
-import { siMeasures } from "../../core/measures.js";
+import { siSchema } from "../../core/measures.js";
 import { reportProgress, type RunControl, runToEnd } from "../../core/progress.js";
 import { missingKey, parseOptions } from "../../core/schema.js";
 import type { Injection } from "./flow.js";
@@ -63,7 +63,8 @@ function checked(settings: AcidizingSettings): AcidizingSettings {
   return { ...settings, method: method ?? { convection: "centred", heat: "carried" } };
 }
 
-const settingsOf = (options: AcidizingOptions): AcidizingSettings => checked(parseOptions(acidizingSchema(siMeasures), options));
+const settingsOf = (options: AcidizingOptions): AcidizingSettings =>
+  checked(parseOptions(siSchema(acidizingSchema), options));
 
 /** One treatment of a curve of rates. */
 export const treatmentJob: Job<AcidizingSettings, Injection, AcidizingResult> = {

@@ -4,7 +4,7 @@ import { STANDARD_WATER } from "../../centrifuge/hydrodynamics.js";
 import { Rotor } from "../../centrifuge/rotor.js";
 import type { Scan } from "../../centrifuge/scan.js";
 import { thinned } from "../../core/interpolate.js";
-import { siMeasures } from "../../core/measures.js";
+import { siSchema } from "../../core/measures.js";
 import type { RunControl } from "../../core/progress.js";
 import { parseOptions } from "../../core/schema.js";
 import { mean, median, total } from "../../core/statistics.js";
@@ -113,7 +113,7 @@ function outlierWarnings(scans: readonly FittedScan[], rmsds: readonly number[])
  * aucFit({ scans: { data: scans } }).summary.peaks[0].s / units.S;
  */
 export function aucFit(options: AucFitOptions, control: RunControl = {}): AucFitResult {
-  const given = parseOptions(aucFitSchema(siMeasures), options);
+  const given = parseOptions(siSchema(aucFitSchema), options);
   requireOneAnalysis(given);
   const space = new Workspace();
   const { scans, warnings } = scansOf(space, given);

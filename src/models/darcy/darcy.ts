@@ -1,4 +1,4 @@
-import { siMeasures } from "../../core/measures.js";
+import { siSchema } from "../../core/measures.js";
 import { reportProgress, type RunControl, runToEnd } from "../../core/progress.js";
 import { missingKey, parseOptions } from "../../core/schema.js";
 import { GridProblem } from "./grid/problem.js";
@@ -47,7 +47,7 @@ function runSteady(settings: DarcySettings, control: RunControl): DarcyResult {
  * flow.summary.outflow.xmax; // 1.0017e-4 m³/s
  */
 export function darcy(options: DarcyOptions, control: RunControl = {}): DarcyResult {
-  const settings = parseOptions(darcySchema(siMeasures), options);
+  const settings = parseOptions(siSchema(darcySchema), options);
   return settings.time ? runToEnd(runTransient(settings, problemOf, control)) : runSteady(settings, control);
 }
 
@@ -61,5 +61,5 @@ export function darcySteps(
   options: DarcyOptions,
   control: RunControl = {},
 ): Generator<DarcyStep, DarcyResult, void> {
-  return runTransient(parseOptions(darcySchema(siMeasures), options), problemOf, control);
+  return runTransient(parseOptions(siSchema(darcySchema), options), problemOf, control);
 }

@@ -1,5 +1,5 @@
 import { SiltflowError } from "../../core/errors.js";
-import { siMeasures } from "../../core/measures.js";
+import { siSchema } from "../../core/measures.js";
 import { requireMemory } from "../../core/memory.js";
 import { reportProgress, type RunControl, runToEnd } from "../../core/progress.js";
 import { parseOptions } from "../../core/schema.js";
@@ -80,7 +80,7 @@ export function estuarySteps(
   options: EstuaryOptions,
   control: RunControl = {},
 ): Generator<EstuaryStep, EstuaryResult, void> {
-  return simulate(parseOptions(estuarySchema(siMeasures), options), control);
+  return simulate(parseOptions(siSchema(estuarySchema), options), control);
 }
 
 /**

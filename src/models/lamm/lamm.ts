@@ -6,7 +6,7 @@ import { planRun } from "../../centrifuge/solver.js";
 import { SiltflowError } from "../../core/errors.js";
 import { freeParameters, withValues } from "../../core/fit.js";
 import { limitMemory } from "../../core/limits.js";
-import { siMeasures } from "../../core/measures.js";
+import { siSchema } from "../../core/measures.js";
 import { inUnit } from "../../core/presentation.js";
 import { reportProgress, type RunControl, runToEnd } from "../../core/progress.js";
 import { missingKey, parseOptions } from "../../core/schema.js";
@@ -22,7 +22,7 @@ const BYTES_PER_VALUE = 24;
 const MOST_VALUES = 5e7;
 
 function settingsOf(options: LammOptions): LammSettings {
-  const marked = parseOptions(lammSchema(siMeasures), options);
+  const marked = parseOptions(siSchema(lammSchema), options);
   const [mark] = freeParameters(marked, () => [-Infinity, Infinity]);
   if (mark)
     throw new SiltflowError("unsupported", "lamm has no data to fit this to.", {

@@ -1,5 +1,5 @@
 import { SiltflowError } from "../../core/errors.js";
-import { siMeasures } from "../../core/measures.js";
+import { siSchema } from "../../core/measures.js";
 import { reportProgress, type RunControl, runToEnd } from "../../core/progress.js";
 import { missingKey, parseOptions } from "../../core/schema.js";
 import { formatNumber } from "../../core/text.js";
@@ -90,7 +90,7 @@ export function migrationSteps(
   options: MigrationOptions,
   control: RunControl = {},
 ): Generator<MigrationStep, MigrationResult, void> {
-  const settings = parseOptions(migrationSchema(siMeasures), options);
+  const settings = parseOptions(siSchema(migrationSchema), options);
   if (settings.modelProblem)
     throw new SiltflowError("unsupported", "The model problem can only be run to its end.", {
       key: "modelProblem",
@@ -121,7 +121,7 @@ export function migration(
   options: MigrationOptions,
   control: RunControl = {},
 ): MigrationResult | ModelProblemResult {
-  const settings = parseOptions(migrationSchema(siMeasures), options);
+  const settings = parseOptions(siSchema(migrationSchema), options);
   return settings.modelProblem
     ? solveModelProblem(settings, settings.modelProblem, control)
     : runToEnd(simulate(settings, control));

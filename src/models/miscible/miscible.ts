@@ -1,4 +1,4 @@
-import { siMeasures } from "../../core/measures.js";
+import { siSchema } from "../../core/measures.js";
 import { reportProgress, type RunControl, runToEnd } from "../../core/progress.js";
 import { parseOptions } from "../../core/schema.js";
 import { Displacement } from "./displacement.js";
@@ -43,7 +43,7 @@ export function miscibleSteps(
   options: MiscibleOptions,
   control: RunControl = {},
 ): Generator<MiscibleStep, MiscibleResult, void> {
-  return displace(parseOptions(miscibleSchema(siMeasures), options), control);
+  return displace(parseOptions(siSchema(miscibleSchema), options), control);
 }
 
 /**

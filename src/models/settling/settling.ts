@@ -1,4 +1,4 @@
-import { siMeasures } from "../../core/measures.js";
+import { siSchema } from "../../core/measures.js";
 import { type RunControl, runToEnd } from "../../core/progress.js";
 import { parseOptions } from "../../core/schema.js";
 import { BatchTest } from "./batch/batch.js";
@@ -49,7 +49,7 @@ export function settling(options: SettlingOptions, control: RunControl = {}): Se
 
 /** The same as an iterator, which yields after every step and returns the result at the end. */
 export function settlingSteps(options: SettlingOptions, control: RunControl = {}): Steps {
-  const marked = parseOptions(settlingSchema(siMeasures), options);
+  const marked = parseOptions(siSchema(settlingSchema), options);
   refuseMassPressureKeys(marked.method);
   return withData(marked, control, simulate);
 }

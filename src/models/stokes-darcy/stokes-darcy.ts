@@ -1,5 +1,5 @@
 import { SiltflowError } from "../../core/errors.js";
-import { siMeasures } from "../../core/measures.js";
+import { siSchema } from "../../core/measures.js";
 import { requireMemory } from "../../core/memory.js";
 import { reportProgress, type RunControl, runToEnd } from "../../core/progress.js";
 import { parseOptions } from "../../core/schema.js";
@@ -86,7 +86,7 @@ export function stokesDarcySteps(
   options: StokesDarcyOptions,
   control: RunControl = {},
 ): Generator<StokesDarcyStep, StokesDarcyResult, void> {
-  return simulate(parseOptions(stokesDarcySchema(siMeasures), options), control);
+  return simulate(parseOptions(siSchema(stokesDarcySchema), options), control);
 }
 
 /**

@@ -1,6 +1,6 @@
 import { Workspace } from "../../../bindings/workspace.js";
 import { SiltflowError } from "../../core/errors.js";
-import { siMeasures } from "../../core/measures.js";
+import { siSchema } from "../../core/measures.js";
 import type { RunControl } from "../../core/progress.js";
 import { parseOptions } from "../../core/schema.js";
 import { MeshGeometry } from "../../elements/geometry.js";
@@ -32,7 +32,7 @@ function requireOwnKeys({ scheme, gradientPenalty, jumpPenalty }: StokesSettings
  * slit.summary.outflow.xmax; // 8.3e-6 m³/s for each metre of depth
  */
 export function stokes(options: StokesOptions, control: RunControl = {}): StokesResult {
-  const settings = parseOptions(stokesSchema(siMeasures), options);
+  const settings = parseOptions(siSchema(stokesSchema), options);
   const { method, solver, boundary, output } = settings;
   requireOwnKeys(method);
   const mesh = meshOf(settings.domain);

@@ -1,6 +1,6 @@
 import { SiltflowError } from "../../core/errors.js";
 import { limitSteps } from "../../core/limits.js";
-import { siMeasures } from "../../core/measures.js";
+import { siSchema } from "../../core/measures.js";
 import { describeTime } from "../../core/presentation.js";
 import { reportProgress, type RunControl, runToEnd } from "../../core/progress.js";
 import { parseOptions } from "../../core/schema.js";
@@ -144,7 +144,7 @@ function* run(settings: SuspensionSettings, control: RunControl): Steps {
 
 /** The same as `suspension`, one step at a time. The iterator returns the result. */
 export function suspensionSteps(options: SuspensionOptions, control: RunControl = {}): Steps {
-  return run(withoutFits(parseOptions(suspensionSchema(siMeasures), options)), control);
+  return run(withoutFits(parseOptions(siSchema(suspensionSchema), options)), control);
 }
 
 /**

@@ -1,6 +1,6 @@
 import { SiltflowError } from "../../core/errors.js";
 import { limitSteps } from "../../core/limits.js";
-import { siMeasures } from "../../core/measures.js";
+import { siSchema } from "../../core/measures.js";
 import { reportProgress, type RunControl, runToEnd } from "../../core/progress.js";
 import { parseOptions } from "../../core/schema.js";
 import { formatCount, formatNumber } from "../../core/text.js";
@@ -142,5 +142,5 @@ export function transportSteps(
   options: TransportOptions,
   control: RunControl = {},
 ): Generator<TransportStep, TransportResult, void> {
-  return run(parseOptions(transportSchema(siMeasures), options), control);
+  return run(parseOptions(siSchema(transportSchema), options), control);
 }

@@ -1,6 +1,6 @@
 import { SiltflowError } from "../../core/errors.js";
 import { type Report, threadsOf } from "../../core/jobs.js";
-import { type ByAxis, siMeasures } from "../../core/measures.js";
+import { type ByAxis, siSchema } from "../../core/measures.js";
 import { requireMemory } from "../../core/memory.js";
 import { reportProgress, type RunControl } from "../../core/progress.js";
 import type { Result } from "../../core/result.js";
@@ -54,10 +54,18 @@ function chosenAxes(grid: Grid, letters: string | undefined): number[] {
   });
 }
 
-function* solveAxes(block: Block, settings: BlockSettings, axes: number[], control: RunControl): Generator<AxisFlow> {
+function* solveAxes(
+  block: Block,
+  settings: BlockSettings,
+  axes: number[],
+  control: RunControl,
+): Generator<AxisFlow> {
   const { axisNames } = block.geometry.grid;
   const threads = threadsOf(control);
-  const reporting = (names: string[]): Report => (fraction) => reportProgress(control, `Solving along ${names.join(", ")}`, fraction);
+  const reporting =
+    (names: string[]): Report =>
+    (fraction) =>
+      reportProgress(control, `Solving along ${names.join(", ")}`, fraction);
   if (!threads) for (const axis of axes) yield block.solveAlong(axis, reporting([axisNames[axis]]));
   else
     yield* threads.share({
@@ -77,7 +85,7 @@ function* solveAxes(block: Block, settings: BlockSettings, axes: number[], contr
  * upscale({ domain, rock, axes: "x" }).summary.permeability.x / units.mD; // 91.839
  */
 export function upscale(options: UpscaleOptions, control: RunControl = {}): UpscaleResult {
-  const settings = parseOptions(upscaleSchema(siMeasures), options);
+  const settings = parseOptions(siSchema(upscaleSchema), options);
   const grid = gridOf(settings.domain);
   const axes = chosenAxes(grid, settings.axes);
   requireMemory(grid.cellCount, bytesPerCell(grid.dimension), "domain");
@@ -90,7 +98,12 @@ export function upscale(options: UpscaleOptions, control: RunControl = {}): Upsc
   space.scratch((scope) => {
     const net = scope.f64(grid.cellCount);
     for (const axis of axes.toSorted())
-      summary.bounds[grid.axisNames[axis]] = boundsOf(geometry, rock, geometry.faces[axis], block.net(axis, net));
+      summary.bounds[grid.axisNames[axis]] = boundsOf(
+        geometry,
+        rock,
+        geometry.faces[axis],
+        block.net(axis, net),
+      );
     const pores = rock.poreVolume(scope);
     if (pores)
       summary.porosity =

@@ -1,4 +1,4 @@
-import { siMeasures } from "../../core/measures.js";
+import { siSchema } from "../../core/measures.js";
 import { type RunControl, runToEnd } from "../../core/progress.js";
 import { missingKey, parseOptions } from "../../core/schema.js";
 import { Grid } from "../../mesh/grid.js";
@@ -62,7 +62,7 @@ export function waterfloodSteps(
 ): Generator<WaterfloodStep, WaterfloodResult, void>;
 export function waterfloodSteps(options: AnyFloodOptions, control?: RunControl): AnySteps;
 export function waterfloodSteps(options: AnyFloodOptions, control: RunControl = {}): AnySteps {
-  const settings = parseOptions(waterfloodSchema(siMeasures), options);
+  const settings = parseOptions(siSchema(waterfloodSchema), options);
   if (settings.deck)
     throw badEntry("deck", "A model reads no files.", "Read it with readWaterflood, or give it to runCase.");
   if (!settings.domain) throw missingKey("domain");
