@@ -68,6 +68,7 @@ export default ts.config(
         Buffer: "readonly",
         AbortController: "readonly",
         structuredClone: "readonly",
+        WebAssembly: "readonly",
         fetch: "readonly",
         Blob: "readonly",
         FormData: "readonly",

@@ -37,10 +37,11 @@ export function direct() {
       best,
       peer
         ? [
-            ["CPU over CHOLMOD's", siltflow.seconds / CHOLMOD.seconds, 2.5],
-            ["CPU over Eigen's", siltflow.seconds / Eigen.seconds, 0.5],
-            ["entries of L over CHOLMOD's", siltflow.nonzeros / CHOLMOD.nonzeros, 1.25],
-            ["relative gap between the solutions' sums", Math.abs(siltflow.total / CHOLMOD.total - 1), 1e-9],
+            [`${name}, over CHOLMOD`, siltflow.seconds / CHOLMOD.seconds, 1.75],
+[`${name}, cold, over CHOLMOD`, best["siltflow, cold"].seconds / CHOLMOD.seconds, 1.75],
+            [`${name}, over Eigen`, siltflow.seconds / Eigen.seconds, 0.5],
+            [`${name}, entries of L over CHOLMOD's`, siltflow.nonzeros / CHOLMOD.nonzeros, 1.25],
+            [`${name}, relative gap between the solutions' sums`, Math.abs(siltflow.total / CHOLMOD.total - 1), 1e-9],
           ]
         : [],
     );

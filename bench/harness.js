@@ -46,9 +46,11 @@ export function measureCommand(...args) {
   );
 }
 
+let peers = 0;
+
 /** Compiles a peer and returns its path, or says what to install and returns nothing. */
 export function buildPeer(source, compiler, flags, packages) {
-  const peer = join(build, source.split(".")[0]);
+  const peer = join(build, `peer-${++peers}`);
   const { status, stderr } = spawnSync(compiler, [here(source), ...flags, "-o", peer], {
     encoding: "utf8",
   });
@@ -76,7 +78,17 @@ export function bestOf(jobs, rounds = ROUNDS) {
   return best;
 }
 
-/** A target is its name, what was measured, and the most that it may be. */
+export function cpuSecondsOf(work) {
+  const before = process.cpuUsage();
+  work();
+  const { user, system } = process.cpuUsage(before);
+  return (user + system) / 1e6;
+}
+
+/** What has been reported, for the table at the end. */
+export const figures = [];
+
+/** A target is its name, what was measured, and any bound: the most that it may be, or `{ least }`. */
 export function report(best, targets, heading = "CPU s") {
   const rounded = (value) => value && Number(value.toPrecision(3));
   console.table(
@@ -92,13 +104,10 @@ export function report(best, targets, heading = "CPU s") {
       ]),
     ),
   );
-  console.table(
-    Object.fromEntries(
-      targets.map(([name, value, most]) => [
-        name,
-        { measured: rounded(value), "at most": most, met: value <= most },
-      ]),
-    ),
-  );
-  if (targets.some(([, value, most]) => !(value <= most))) process.exitCode = 1;
+  for (const [name, value, bound] of targets) {
+    const { least, most } = typeof bound === "number" ? { most: bound } : (bound ?? {});
+    const met = value >= (least ?? -Infinity) && value <= (most ?? Infinity);
+    const target = bound === undefined ? "" : least === undefined ? `at most ${most}` : `at least ${least}`;
+    figures.push({ name, measured: rounded(value), target, met });
+  }
 }

@@ -1,7 +1,8 @@
 /* The peer: hypre's CG with default BoomerAMG on the upscaling problem along x, assembled here independently.
  *
- *   hypre FILE NX NY NZ DX DY DZ
+ *   hypre FILE NX NY NZ DX DY DZ [LEVELS]
  *
+ * LEVELS are coarsened aggressively: none unless given.
  * FILE holds three arrays of doubles: kx, ky, kz. Prints one JSON object; only set-up and solve are timed. */
 #include <HYPRE.h>
 #include <HYPRE_krylov.h>
@@ -56,7 +57,7 @@ static HYPRE_IJMatrix make_matrix(const int cells[3], const double width[3], con
 }
 
 int main(int argc, char **argv) {
-  if (argc != 8) return fprintf(stderr, "usage: hypre FILE NX NY NZ DX DY DZ\n"), 2;
+  if (argc < 8) return fprintf(stderr, "usage: hypre FILE NX NY NZ DX DY DZ [LEVELS]\n"), 2;
   const int cells[3] = {atoi(argv[2]), atoi(argv[3]), atoi(argv[4])}, n = cells[0] * cells[1] * cells[2];
   const double width[3] = {atof(argv[5]), atof(argv[6]), atof(argv[7])};
   double *k = malloc(3 * sizeof(double) * n), *inlet = calloc(n, sizeof(double)), *p = calloc(n, sizeof(double));
@@ -80,6 +81,7 @@ int main(int argc, char **argv) {
   HYPRE_BoomerAMGCreate(&amg);
   HYPRE_BoomerAMGSetTol(amg, 0); /* One cycle each time, as a preconditioner; all else is the default. */
   HYPRE_BoomerAMGSetMaxIter(amg, 1);
+  if (argc > 8) HYPRE_BoomerAMGSetAggNumLevels(amg, atoi(argv[8]));
   HYPRE_ParCSRPCGSetPrecond(cg, HYPRE_BoomerAMGSolve, HYPRE_BoomerAMGSetup, amg);
 
   const double start = cpu_seconds();

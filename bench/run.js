@@ -1,4 +1,4 @@
-// Runs the benchmarks that are named, or all. docs/performance.md explains the figures.
+// Runs the benchmarks that are named, or `all`, or else those against native peers. docs/performance.md explains the figures.
 import { mkdirSync, rmSync } from "node:fs";
 import { cpus } from "node:os";
 import { acidizing } from "./acidizing.js";
@@ -7,7 +7,8 @@ import { centrifuge } from "./centrifuge.js";
 import { channel } from "./channel.js";
 import { direct } from "./direct.js";
 import { forchheimer, nonlinearMultigrid } from "./forchheimer.js";
-import { build } from "./harness.js";
+import { build, figures } from "./harness.js";
+import { bandwidth, simd } from "./kernels.js";
 import { migration, migrationSchemes } from "./migration.js";
 import { settling } from "./settling.js";
 import { startup } from "./startup.js";
@@ -16,13 +17,12 @@ import { threads } from "./threads.js";
 import { upscale } from "./upscale.js";
 import { spe10, waterflood } from "./waterflood.js";
 
+const HEADLINES = { upscale, waterflood, centrifuge, direct, bandwidth };
 const BENCHMARKS = {
-  upscale,
-  centrifuge,
-  direct,
+  ...HEADLINES,
+  simd,
   forchheimer,
   "nonlinear-multigrid": nonlinearMultigrid,
-  waterflood,
   spe10,
   stream,
   settling,
@@ -34,7 +34,8 @@ const BENCHMARKS = {
   startup,
   threads,
 };
-const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
+const asked = process.argv.slice(2);
+const names = asked.includes("all") ? Object.keys(BENCHMARKS) : asked.length > 0 ? asked : Object.keys(HEADLINES);
 if (!names.every((name) => Object.hasOwn(BENCHMARKS, name))) {
   console.error(`The benchmarks are ${Object.keys(BENCHMARKS).join(", ")}.`);
   process.exit(2);
@@ -42,5 +43,12 @@ if (!names.every((name) => Object.hasOwn(BENCHMARKS, name))) {
 
 console.log(`${cpus()[0].model}, Node ${process.version}`);
 mkdirSync(build, { recursive: true });
-for (const name of names) await BENCHMARKS[name]();
+const rows = [];
+for (const benchmark of names) {
+  console.log(benchmark);
+  await BENCHMARKS[benchmark]();
+  for (const { name, ...figure } of figures.splice(0)) rows.push([`${benchmark}: ${name}`, figure]);
+}
 rmSync(build, { recursive: true });
+console.table(Object.fromEntries(rows));
+if (rows.some(([, { met }]) => !met)) process.exitCode = 1;

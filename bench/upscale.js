@@ -28,7 +28,7 @@ export function upscale() {
     [30, 40, 85],
   ].map((cells) => saveBlock(model, cells));
   const best = bestOf({
-    ...(peer && { hypre: () => measure(peer, ...whole) }),
+    ...(peer && { hypre: () => measure(peer, ...whole), "hypre, aggressive": () => measure(peer, ...whole, "1") }),
     solve: () => measure(process.execPath, here("upscale-solve.js"), ...whole),
     "solve, 102,000 cells": () => measure(process.execPath, here("upscale-solve.js"), ...small),
     command: () => measureCommand("upscale", deck, "--axes", "x"),
@@ -40,7 +40,8 @@ export function upscale() {
     ...(hypre
       ? [
           ["set-up and solve, over hypre's", solve.seconds / hypre.seconds, 1],
-          ["whole command, over hypre's set-up and solve", command.seconds / hypre.seconds, 1.5],
+          ["whole command, over hypre's set-up and solve", command.seconds / hypre.seconds, 0.7],
+["whole command, over hypre with one aggressive level", command.seconds / best["hypre, aggressive"].seconds],
           [
             "relative difference from hypre's permeability",
             Math.abs(solve.permeability / hypre.permeability - 1),
@@ -48,7 +49,7 @@ export function upscale() {
           ],
         ]
       : []),
-    ["whole command, peak GB", command.bytes / 1e9, 1],
+    ["whole command, peak GB", command.bytes / 1e9, 0.6],
     ["growth of time per cell, 0.1 to 1.1 million cells", growth("seconds"), 1.5],
     ["growth of memory per cell", growth("bytes"), 1.5],
   ];
