@@ -1,5 +1,5 @@
 import { F64s, I32s } from "../core/arrays";
-import { addProduct, both, sumLanes } from "../core/lanes";
+import { add, addProduct, both, mul, sumLanes } from "../core/lanes";
 
 /** A square matrix in compressed sparse rows, with ascending columns in each row. */
 @unmanaged
@@ -12,18 +12,21 @@ export class Csr {
 
 /** y = A x */
 export function csrProduct(matrix: Csr, x: F64s, y: F64s): void {
-  const size = matrix.size;
   const rowStart = matrix.rowStart;
-  const column = matrix.column;
-  const value = matrix.value;
-  for (let row = 0; row < size; row++) {
-    const end = rowStart[row + 1];
-    let entry = rowStart[row];
+  // Moving along the arrays, in place of an index into them, lets the offsets become part of the instructions.
+  let column = matrix.column.from(rowStart[0]);
+  let value = matrix.value.from(rowStart[0]);
+  for (let row = 0, size = matrix.size; row < size; row++) {
+    let left = rowStart[row + 1] - rowStart[row];
     let pairs = both(0);
-    for (; entry + 1 < end; entry += 2) {
-      pairs = addProduct(pairs, value.pair(entry), x.gather(column[entry], column[entry + 1]));
+    for (; left >= 4; left -= 4, column = column.from(4), value = value.from(4)) {
+      const first = mul(value.pair(0), x.gather(column[0], column[1]));
+      pairs = add(pairs, addProduct(first, value.pair(2), x.gather(column[2], column[3])));
     }
-    y[row] = sumLanes(pairs) + (entry < end ? value[entry] * x[column[entry]] : 0);
+    if (left & 2) pairs = addProduct(pairs, value.pair(0), x.gather(column[0], column[1]));
+    column = column.from(left);
+    value = value.from(left);
+    y[row] = sumLanes(pairs) + (left & 1 ? value[-1] * x[column[-1]] : 0);
   }
 }
 

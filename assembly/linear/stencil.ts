@@ -92,30 +92,51 @@ export function stencilInvertDiagonal(stencil: Stencil): void {
   }
 }
 
+
+@inline
+function addOutflow(total: v128, coupling: F64s, own: F64s, other: F64s, i: i32): v128 {
+  return addProduct(total, coupling.pair(i), sub(own.pair(i), other.pair(i)));
+}
+
+/** The part of (A x) that is from the anchor and the two neighbours in the row. */
+@inline
+function alongRow(anchor: F64s, west: F64s, own: F64s, i: i32): v128 {
+  const westward = addOutflow(mul(anchor.pair(i), own.pair(i)), west, own, own.from(-1), i);
+  return addOutflow(westward, west.from(1), own, own.from(1), i);
+}
+
 /** y = A x */
 export function stencilProduct(stencil: Stencil, x: F64s, y: F64s): void {
   const nx = stencil.nx;
+  const anchor = stencil.anchor;
+  const west = stencil.west;
+  const south = stencil.south;
+  const north = south.from(nx);
   const plane = nx * stencil.ny;
   for (let start = 0; start < stencil.size; start += nx) {
-    const anchor = stencil.anchor.from(start);
-    const west = stencil.west.from(start);
-    const south = stencil.south.from(start);
     const below = stencil.belowFrom(start);
     const above = stencil.aboveFrom(start);
     const xSouth = stencil.rowOf(x, start - nx);
     const xNorth = stencil.rowOf(x, start + nx);
     const xBelow = stencil.rowOf(x, start - plane);
     const xAbove = stencil.rowOf(x, start + plane);
-    for (let i = 0; i < nx; i += 2) {
-      const centre = x.pair(start + i);
-      let total = mul(anchor.pair(i), centre);
-      total = addProduct(total, west.pair(i), sub(centre, x.pair(start + i - 1)));
-      total = addProduct(total, west.pair(i + 1), sub(centre, x.pair(start + i + 1)));
-      total = addProduct(total, south.pair(i), sub(centre, xSouth.pair(i)));
-      total = addProduct(total, south.pair(i + nx), sub(centre, xNorth.pair(i)));
-      total = addProduct(total, below.pair(i), sub(centre, xBelow.pair(i)));
-      total = addProduct(total, above.pair(i), sub(centre, xAbove.pair(i)));
-      y.setPair(start + i, total);
+    // Two pairs at a time share the work on their addresses, which is otherwise as much as that on the numbers.
+    for (let i = 0; i < nx; i += 4) {
+      const cell = start + i;
+      const own = x.from(cell);
+      let first = alongRow(anchor.from(cell), west.from(cell), own, 0);
+      first = addOutflow(first, south.from(cell), own, xSouth.from(i), 0);
+      first = addOutflow(first, north.from(cell), own, xNorth.from(i), 0);
+      first = addOutflow(first, below.from(i), own, xBelow.from(i), 0);
+      first = addOutflow(first, above.from(i), own, xAbove.from(i), 0);
+      if (i + 2 < nx) {
+        let second = alongRow(anchor.from(cell), west.from(cell), own, 2);
+        second = addOutflow(second, south.from(cell), own, xSouth.from(i), 2);
+        second = addOutflow(second, north.from(cell), own, xNorth.from(i), 2);
+        second = addOutflow(second, below.from(i), own, xBelow.from(i), 2);
+        y.from(cell).setPair(2, addOutflow(second, above.from(i), own, xAbove.from(i), 2));
+      }
+      y.setPair(cell, first);
     }
   }
 }
