@@ -13,14 +13,16 @@ writeFileSync(
   "dist/wasm-inline.js",
   `const base64 = "${readFileSync("dist/core.wasm").toString("base64")}";
 let compiled;
+function decodeSlowly() {
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  return bytes;
+}
 export function getModule() {
-  if (!compiled) {
-    const text = atob(base64);
-    const bytes = new Uint8Array(text.length);
-    for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-    compiled = new WebAssembly.Module(bytes);
-  }
-  return compiled;
+  return (compiled ??= new WebAssembly.Module(
+    Uint8Array.fromBase64?.(base64) ?? globalThis.Buffer?.from(base64, "base64") ?? decodeSlowly(),
+  ));
 }
 `,
 );

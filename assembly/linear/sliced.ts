@@ -10,6 +10,7 @@ import { Network } from "./network";
 
 /** Groups are formed within runs of this many nodes, which keeps neighbours near each other in memory. */
 const WINDOW = 8192;
+const AHEAD = 2 * WINDOW;
 const COLOURS = 32;
 /** For sorting, rows with this many links count as equally long. */
 const LONG_ROW = 64;
@@ -148,6 +149,12 @@ export function fillSlices(network: Network, slicing: Slicing, sliced: SlicedNet
   }
 }
 
+/** Links reach into the next window in no order that the processor can foresee. Wasm has no prefetch, but a load serves. */
+@inline
+function prefetch(x: F64s, node: i32): void {
+  x.pair(node);
+}
+
 /** The sum of coupling times x over a slice's links of one kind. */
 @inline
 function pull(neighbour: I32s, coupling: I32s, start: I32s, slice: i32, x: F64s): v128 {
@@ -172,6 +179,7 @@ export function slicedProduct(sliced: SlicedNetwork, x: F64s, y: F64s): void {
   const coupling = sliced.coupling;
   const unit = both(sliced.unit[0]);
   for (let node = 0, size = sliced.size; node < size; node += 2) {
+    prefetch(x, min(size, node + AHEAD));
     const own = x.pair(node);
     const lower = outflow(neighbour, coupling, sliced.lowerStart, node >> 1, x, own);
     const upper = outflow(neighbour, coupling, sliced.upperStart, node >> 1, x, own);
@@ -193,6 +201,7 @@ export function slicedDescend(sliced: SlicedNetwork, b: F64s, x: F64s, aggregate
     x.setPair(node, mul(sliced.inverseDiagonal.pair(node), load));
   }
   for (let node = 0; node < size; node += 2) {
+    prefetch(x, min(size, node + AHEAD));
     const residual = mul(unit, pull(neighbour, coupling, sliced.upperStart, node >> 1, x));
     coarse[aggregate[node]] += f64x2.extract_lane(residual, 0);
     coarse[aggregate[node + 1]] += f64x2.extract_lane(residual, 1);
@@ -205,6 +214,7 @@ export function slicedSweepBack(sliced: SlicedNetwork, b: F64s, x: F64s): void {
   const coupling = sliced.coupling;
   const unit = both(sliced.unit[0]);
   for (let node = sliced.size - 2; node >= 0; node -= 2) {
+    prefetch(x, max(0, node - AHEAD));
     const own = x.pair(node);
     const lower = outflow(neighbour, coupling, sliced.lowerStart, node >> 1, x, own);
     const upper = outflow(neighbour, coupling, sliced.upperStart, node >> 1, x, own);

@@ -94,8 +94,11 @@ export class BlockCentred implements DeckGeometry {
       { length: [nx, ny, end - first][axis] },
       (_, index) => values[start + index * stride],
     );
-    for (let cell = start; cell < end * this.#layer; cell++) {
-      const index = Math.floor((cell - start) / stride) % widths.length;
+    for (let cell = start, index = 0, left = stride; cell < end * this.#layer; cell++, left--) {
+      if (left === 0) {
+        index = index + 1 < widths.length ? index + 1 : 0;
+        left = stride;
+      }
       if (values[cell] > 0 && Math.abs(values[cell] - widths[index]) <= SAME * widths[index]) continue;
       const other =
         values[cell] > 0 ? ` and ${widths[index]} in ${cellName(this.deck, start + index * stride)}` : "";
