@@ -2,7 +2,6 @@
 import { locating, SiltflowError } from "../core/errors.js";
 import { isList } from "../core/schema.js";
 import { nearest, quote } from "../core/text.js";
-import { parseUnit, sameDimension } from "../core/units.js";
 import {
   logNormal,
   logUniform,
@@ -12,7 +11,16 @@ import {
   triangular,
   uniform,
 } from "./sampling.js";
-import { describeValue, measureOf, numberIn, readMeasure, readValue, splitList } from "./values.js";
+import {
+  areAlike,
+  describeValue,
+  measureOf,
+  numberIn,
+  readMeasure,
+  readValue,
+  splitList,
+  unitNamed,
+} from "./values.js";
 
 /** What a table or a plot needs to know of a varied key. */
 export interface VariedKey {
@@ -67,14 +75,14 @@ function readArguments(name: string, texts: string[]): { unit: string; given: Re
       demand(own === "", name, `${names[at]} has no unit`);
       return si;
     }
-    if (!sameDimension(parseUnit(own), parseUnit(unit))) {
+    if (!areAlike(own, unit)) {
       throw new SiltflowError("bad-unit", `${quote(texts[0])} and ${quote(texts[at])} are not of one kind.`, {
         hint: "Give each its unit.",
       });
     }
     // A deviation of 2 degC is a difference.
     return names[at] === "DEVIATION"
-      ? (si - (parseUnit(own).offset ?? 0)) / parseUnit(unit).factor
+      ? (si - (unitNamed(own).offset ?? 0)) / unitNamed(unit).factor
       : numberIn(unit)(si);
   });
   return { unit, given: Object.fromEntries(numbers.map((number, at) => [names[at], number])) };
@@ -145,8 +153,7 @@ function listFactor(key: string, given: ArrayLike<unknown>): Factor {
   const measures = values.flatMap((value) => measureOf(key, value) ?? []);
   const [first] = measures;
   const isNumeric =
-    measures.length === values.length &&
-    measures.every(({ unit }) => sameDimension(parseUnit(unit), parseUnit(first.unit)));
+    measures.length === values.length && measures.every(({ unit }) => areAlike(unit, first.unit));
   const sizes = Float64Array.from(measures, ({ si }) => si).sort();
   return {
     key,

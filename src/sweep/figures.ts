@@ -11,12 +11,24 @@ const MOST_CURVES = 7;
 const MOST_DOTS = 600;
 const MOST_MARKED = 25;
 const MOST_STEPS = 200;
+const MARGIN = 0.03;
 /** A result of one sign whose ends are further apart than this ratio gets a logarithmic axis. */
 const WIDE_RATIO = 100;
 
 function scaleOf({ label, numbers }: Shown): Scale {
   const sorted = numbers.filter(Number.isFinite).sort();
   return { label, unit: "", log: sorted[0] > 0 && sorted[sorted.length - 1] > WIDE_RATIO * sorted[0] };
+}
+
+/** With a margin, so that the frame does not cut the outermost dots. */
+function roomy(scale: Scale, numbers: Float64Array): Scale {
+  const sorted = numbers.toSorted();
+  const [low, high] = [sorted[0], sorted[sorted.length - 1]];
+  const [widening, margin] = [(high / low) ** MARGIN, MARGIN * (high - low)];
+  return {
+    ...scale,
+    range: scale.log && low > 0 ? [low / widening, high * widening] : [low - margin, high + margin],
+  };
 }
 
 function curveOf(x: ArrayLike<number>, y: Float64Array, { label, rows }: Group): Curve {
@@ -40,26 +52,21 @@ function fewGroups(table: SweepTable, keys: KeyColumn[]): Group[] {
   return groups.length <= MOST_CURVES ? groups : table.groupedBy([]);
 }
 
+/** Dots on a line show where the runs are, and one whose neighbours failed. */
+function marked(line: Curve): Curve[] {
+  return (["fit", "dots"] as const).map((style) => ({ ...line, style }));
+}
+
 function againstNumbers(table: SweepTable, column: KeyColumn, result: Shown): Pick<LinePlot, "x" | "curves"> {
   const { label, numbers: x } = shownKey(column);
-  const scale = { label, unit: "", log: column.log };
+  const scale = roomy({ label, unit: "", log: column.log }, x);
   const others = table.keys.filter((other) => other !== column && !other.sampled);
   const inOrder = (rows: number[]): number[] => rows.toSorted((a, b) => x[a] - x[b]);
   const groups = table.groupedBy(others);
   if (column.sampled) return { x: scale, curves: dotsOf(x, result.numbers, fewGroups(table, others)) };
   if (!table.header.samples && groups.length <= MOST_CURVES) {
     const lines = groups.map((group) => curveOf(x, result.numbers, { ...group, rows: inOrder(group.rows) }));
-    // Dots show where the runs are, and a run that has failed neighbours.
-    const marks = lines.length === 1 && x.length <= MOST_MARKED;
-    return {
-      x: scale,
-      curves: marks
-        ? [
-            { ...lines[0], style: "fit" },
-            { ...lines[0], style: "dots" },
-          ]
-        : lines,
-    };
+    return { x: scale, curves: lines.length === 1 && x.length <= MOST_MARKED ? marked(lines[0]) : lines };
   }
   const levels = table.groupedBy([column]).sort((a, b) => x[a.rows[0]] - x[b.rows[0]]);
   const medians: Curve = {

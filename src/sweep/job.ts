@@ -3,6 +3,7 @@ import type { CaseDocument } from "../cases/document.js";
 import { readCase, runDocument } from "../cases/run.js";
 import { SiltflowError } from "../core/errors.js";
 import { thinned } from "../core/interpolate.js";
+import type { RunControl } from "../core/progress.js";
 import type { Files } from "../formats/files.js";
 import { type Fault, faultOf, type Inputs, recording, replaying } from "./inputs.js";
 import { type Plan, runsOf } from "./plan.js";
@@ -72,6 +73,18 @@ export function trialsOf(job: Job, plan: Plan): Values[][] {
   return [...groups.values()].map((group) => thinned(group, MOST_TRIALS).map((run) => plan.valuesOf(run)));
 }
 
+/** A model may announce its first stage before it has checked all its input, but not report on it again. */
+function cancellingEarly(): RunControl {
+  const stopper = new AbortController();
+  let reports = 0;
+  return {
+    signal: stopper.signal,
+    onProgress({ fraction }) {
+      if (++reports > 1 || fraction > 0) stopper.abort();
+    },
+  };
+}
+
 /**
  * Starts each trial and cancels it at its first step, by when it has read its files and checked its input, until one
  * gets that far. It adds what they read to the job's inputs. Returns a missing file, or if none got there the first fault.
@@ -81,7 +94,7 @@ export function survey(job: Job, trials: Values[], source: Files): Fault | undef
   let first: Fault | undefined;
   for (const values of trials) {
     try {
-      runDocument(put(baseCase(job, files), values), files, { signal: AbortSignal.abort() });
+      runDocument(put(baseCase(job, files), values), files, cancellingEarly());
       return undefined;
     } catch (error) {
       if (!(error instanceof SiltflowError && error.isBadInput)) return undefined;

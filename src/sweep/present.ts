@@ -17,7 +17,7 @@ export interface Room {
 }
 
 export const TERMINAL: Room = { runs: 30, columns: 4, results: 8, scenarios: 4 };
-export const PAGE: Room = { runs: 60, columns: 6, results: 24, scenarios: 12 };
+export const PAGE: Room = { runs: 60, columns: 4, results: 24, scenarios: 12 };
 
 const MOST_MESSAGES = 5;
 const LONGEST_CELL = 60;

@@ -1,5 +1,6 @@
 // A sweep's runs as columns, which take 8 bytes a number however many runs there are.
 import type { DataTable } from "../core/presentation.js";
+import { formatNumber } from "../core/text.js";
 import type { VariedKey } from "./factor.js";
 import type { Header, SweepRun } from "./record.js";
 import { kindOfResult, type ResultKind } from "./result-kinds.js";
@@ -33,6 +34,10 @@ function* leavesOf(tree: unknown, path: string): Generator<[name: string, value:
   if (typeof tree !== "object") return yield [path, tree];
   for (const [step, own] of Object.entries(tree)) yield* leavesOf(own, path ? `${path}.${step}` : step);
 }
+
+/** The values of a range may have twelve digits. */
+const rounded = (text: string): string =>
+  text.replace(/^-?\d+\.\d{5,}(e[+-]?\d+)?/, (number) => formatNumber(Number(number), 5));
 
 export const withUnit = (name: string, unit = ""): string => (unit ? `${name} (${unit})` : name);
 
@@ -84,10 +89,14 @@ export class SweepTable {
   groupedBy(keys: KeyColumn[]): Group[] {
     const groups = new Map<string, number[]>();
     this.runs.forEach((_, row) => {
-      const label = keys.map(({ key, labels }) => `${key} = ${labels[row]}`).join(", ");
-      if (!groups.get(label)?.push(row)) groups.set(label, [row]);
+      const values = keys.map(({ labels }) => labels[row]).join("\0");
+      if (!groups.get(values)?.push(row)) groups.set(values, [row]);
     });
-    return Array.from(groups, ([label, rows]) => ({ label, rows }));
+    const labelAt = (row: number): string =>
+      keys
+        .map(({ key, unit, labels }) => `${key} = ${unit === undefined ? labels[row] : rounded(labels[row])}`)
+        .join(", ");
+    return Array.from(groups.values(), (rows) => ({ label: labelAt(rows[0]), rows }));
   }
 
   /** The keys that tell scenarios apart: those that are not sampled, in a sweep that samples others. */

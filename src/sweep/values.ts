@@ -4,13 +4,18 @@ import { SiltflowError } from "../core/errors.js";
 import { kinds, quantity } from "../core/quantities.js";
 import { isList, isMap } from "../core/schema.js";
 import { quote } from "../core/text.js";
-import { parseUnit, plainText, sameDimension } from "../core/units.js";
+import { parseUnit, plainText, sameDimension, type Unit } from "../core/units.js";
 
 /** Values by dotted path. */
 export type Values = Record<string, unknown>;
 
 /** Their text may look like a quantity, as the formula `2*t` looks like two tonnes. */
 const WORD_KEYS = /(^|\.)(formula|file|folder|name|title|unit)$/;
+/** Solids are given in per cent of the mass or of the volume. */
+const SHARES: [name: string, spelling: RegExp][] = [
+  ["wt%", /wt|weight|mass|w\/w|m\/m/i],
+  ["vol%", /vol|v\/v/i],
+];
 const BASE_UNITS = ["m", "kg", "s", "K", "mol"];
 
 /** Splits at the commas that are outside brackets and quotes. */
@@ -56,9 +61,19 @@ export function readValue(key: string, value: unknown): unknown {
 export function readMeasure(value: unknown): { si: number; unit: string } {
   if (typeof value === "number") return { si: value, unit: "" };
   const text = String(value);
-  const si = quantity(text);
   const unit = plainText(text).replace(/^[+-]?[\d.,]+([eEdD][+-]?\d+|\s*[×x*·]\s*10\^?[+-]?\d+)?\s*/, "");
-  return { si, unit };
+  const share = SHARES.find(([, spelling]) => unit.includes("%") && spelling.test(unit))?.[0];
+  return share ? { si: quantity(text.replace(unit, "%")), unit: share } : { si: quantity(text), unit };
+}
+
+/** A unit that `readMeasure` gave. */
+export function unitNamed(unit: string): Unit {
+  return parseUnit(SHARES.some(([name]) => name === unit) ? "%" : unit);
+}
+
+/** Whether one can be converted to the other. A share by mass and one by volume cannot, without the densities. */
+export function areAlike(unit: string, other: string): boolean {
+  return sameDimension(unitNamed(unit), unitNamed(other)) && (unit === "wt%") === (other === "wt%");
 }
 
 /** The same, or undefined for anything else. */
@@ -83,13 +98,14 @@ export function inSI(values: Values): Values {
 
 /** An SI value as a number of `unit`, which may be a temperature's. */
 export function numberIn(unit: string): (si: number) => number {
-  const { factor, offset = 0 } = parseUnit(unit);
+  const { factor, offset = 0 } = unitNamed(unit);
   return (si) => (si - offset) / factor;
 }
 
 /** The SI unit of what `unit` measures. */
 export function siUnitOf(unit: string): string {
-  const read = parseUnit(unit);
+  const read = unitNamed(unit);
+  if (unit === "wt%") return "kg/kg";
   if (/rpm$/i.test(unit)) return "rad/s";
   if (/^(deg(rees?)?|°|rad)$/.test(unit)) return "rad";
   const known = Object.values(kinds).find(({ si }) => sameDimension(read, parseUnit(si)));

@@ -81,6 +81,12 @@ async function untilStopped<Result>(work: (signal: AbortSignal) => Promise<Resul
   }
 }
 
+/** Some faults of input show only late in a run, and so get past the trials. */
+function isAllBadInput(ledger: Ledger): boolean {
+  for (const { error } of ledger) if (!error || !new SiltflowError(error.code, "").isBadInput) return false;
+  return true;
+}
+
 function deliver(
   ledger: Ledger,
   folder: string | undefined,
@@ -89,7 +95,7 @@ function deliver(
 ): void {
   const finished = new FinishedSweep(ledger, show);
   const { summary, shard, warnings } = finished.overview;
-  if (summary.failed > 0) process.exitCode = 1;
+  if (summary.failed > 0) process.exitCode = !shard && isAllBadInput(ledger) ? 2 : 1;
   for (const warning of warnings) complain("warning", warning);
   if (json) for (const piece of finished.json()) print(piece);
   else if (!shard) print(renderText(presentSweep(finished.table, show, TERMINAL)));
