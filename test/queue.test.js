@@ -27,6 +27,7 @@ import {
 } from "./sweep-support.js";
 
 const HAS_REDIS = spawnSync("redis-server", ["--version"]).status === 0;
+if (!HAS_REDIS) console.warn("There is no redis-server, so the tests of the queue are skipped.");
 const PASSWORD = "hunter2/@#";
 const urlAt = (port, password = PASSWORD) => `redis://:${encodeURIComponent(password)}@127.0.0.1:${port}`;
 const transient = Object.fromEntries(TRANSIENT.filter((arg) => arg !== "--set").map((arg) => arg.split("=")));

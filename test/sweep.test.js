@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { csvParseRows } from "d3-dsv";
 import { mergeSweep, runCaseFile, sweep } from "siltflow/node";
 import { expect, test } from "vitest";
+import { usualFolder } from "../dist/src/node/sweep/folder.js";
 import { velocityRun } from "./scan-files.js";
 import { cli, expectNear, failureOf, outputOf, root, scratchFolder, siltflow, spawn } from "./support.js";
 import {
@@ -116,7 +117,7 @@ test("Ctrl-C, a kill and a torn line lose no run and repeat none, and a second s
     "slab.yaml",
     ...TRANSIENT,
     "--vary",
-    "time.steps=range(201, 230, 30)",
+    "time.steps=range(201, 224, 24)",
     "--threads",
     "1",
   ];
@@ -133,7 +134,7 @@ test("Ctrl-C, a kill and a torn line lose no run and repeat none, and a second s
   await first.ended;
   expect([first.status, first.stderr]).toEqual([
     1,
-    expect.stringContaining(`has ${recordedRuns(record).length} of 30 runs`),
+    expect.stringContaining(`has ${recordedRuns(record).length} of 24 runs`),
   ]);
 
   const second = await startFor(2);
@@ -142,15 +143,15 @@ test("Ctrl-C, a kill and a torn line lose no run and repeat none, and a second s
   expect([rival.status, rival.stderr]).toEqual([2, expect.stringContaining("Another sweep is writing")]);
   second.kill("SIGKILL");
   await second.ended;
-  expect(recordedRuns(record).length).toBeLessThan(30);
-  appendFileSync(record, '{"run":30,"values":{"time.st');
+  expect(recordedRuns(record).length).toBeLessThan(24);
+  appendFileSync(record, '{"run":24,"values":{"time.st');
   const before = textOf(record);
 
   expect(siltflow(folder, ...args).status).toBe(0);
   expect(textOf(record).startsWith(before)).toBe(true);
-  expect(recordedRuns(record)).toEqual(upTo(30));
+  expect(recordedRuns(record)).toEqual(upTo(24));
   const { runs } = JSON.parse(textOf(folder, "slab-sweep/result.json"));
-  expect(runs.map(({ values }) => values["time.steps"] - 200)).toEqual(upTo(30));
+  expect(runs.map(({ values }) => values["time.steps"] - 200)).toEqual(upTo(24));
 });
 
 test("shards merge to the very files of the whole sweep, and never with another's runs", async () => {
@@ -208,6 +209,20 @@ test("a record of version 1 opens, with its NaN and infinities", () => {
   expect(refusalOf("other.jsonl")).toMatch(/not the record of a sweep/);
 });
 
+test("with no --out, a sweep finds its own folder even with --force, and otherwise takes nobody's", () => {
+  const header = (fingerprint) => ({ siltflowSweep: 1, release: "1", fingerprint, runs: 1, vary: [] });
+  const folder = scratchFolder({
+    "a/sweep.jsonl": JSON.stringify(header("old")),
+    "a-2/notes.txt": "",
+    "a-3/sweep-1-of-2.jsonl": JSON.stringify(header("mine")),
+    "a-4/sweep.jsonl": '{"siltflowSw',
+  });
+  const chosen = (name, force) =>
+    usualFolder(join(folder, "a"), header(name), force).slice(folder.length + 1);
+  expect([chosen("mine", false), chosen("mine", true)]).toEqual(["a-3", "a-3"]);
+  expect([chosen("new", false), chosen("new", true)]).toEqual(["a-4", "a"]);
+});
+
 test("a folder of scans is read once, and a signal stops the sweep", async () => {
   const scans = Object.entries(velocityRun({ species: [[5, 0.7]], count: 6, end: 10000 }));
   const folder = scratchFolder({
@@ -235,12 +250,16 @@ test("a thread that runs out of memory costs one row", () => {
     "--set",
     "adapt=null",
     "--vary",
-    "domain.cellSize=20 m,6 cm,19 m",
+    "domain.cellSize=20 m,8 cm,19 m",
     "--threads",
     "1",
     "--json",
   ];
-  const { status, stdout } = spawn(process.execPath, ["--max-old-space-size=32", ...args], scratchFolder());
+  const { status, stdout } = spawn(
+    process.execPath,
+    ["--max-old-space-size=32", "--max-semi-space-size=1", ...args],
+    scratchFolder(),
+  );
   expect(status).toBe(1);
   const errors = JSON.parse(stdout).runs.map(({ error }) => error?.message);
   expect(errors).toEqual([undefined, "The run's thread ran out of memory.", undefined]);

@@ -65,10 +65,10 @@ export class Server {
   /** An error of the client's, in our words. Redis may quote a command that it refuses, and so the password. */
   failure(what: string, cause: unknown): SiltflowError {
     if (cause instanceof SiltflowError) return cause;
-    const { message } = cause as Error;
-    let detail = (errorCode(cause) ?? message).replace(/,? with args beginning.*|\.$/s, "");
+    const { name, message, code } = cause as NodeJS.ErrnoException;
+    let detail = (typeof code === "string" ? code : message).replace(/,? with args beginning.*|\.$/s, "");
     if (this.#options.password) detail = detail.replaceAll(this.#options.password, "***");
-    if ((cause as Error).name === "MaxRetriesPerRequestError") detail = "the connection was lost";
+    if (name === "MaxRetriesPerRequestError") detail = "the connection was lost";
     return new SiltflowError("unreachable", `Redis at ${this.name} ${what}: ${detail}.`);
   }
 

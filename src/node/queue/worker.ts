@@ -104,7 +104,7 @@ export async function runWorker(url: string, options: WorkerOptions = {}): Promi
   });
   let lastTrouble: string | undefined;
   const tell = (error: Error): void => {
-    const { message } = server.failure("failed, and will be tried again", error);
+    const { message } = server.failure("gave an error, and the worker goes on", error);
     if (message !== lastTrouble && !signal.aborted) onNotice?.(message);
     lastTrouble = message;
   };

@@ -116,10 +116,8 @@ export async function sweepCommand(target: string, flags: SweepFlags): Promise<v
   const { vary = {}, set, samples, sampling, shard, retry, threads, out, json, force } = flags;
   const queue = flags.queue === undefined ? undefined : redisQueue(queueUrl(flags));
   const [path, show] = [casePath(target), namesOf(flags.show)];
-  const chooseFolder = (header: Header, dataFolder?: string): string => {
-    const base = outsideOf(`${stemOf(path)}-sweep`, dataFolder);
-    return force ? base : usualFolder(base, header);
-  };
+  const chooseFolder = (header: Header, dataFolder?: string): string =>
+    usualFolder(outsideOf(`${stemOf(path)}-sweep`, dataFolder), header, force ?? false);
   let hasFailed = false;
   const onRun = ({ run, error }: SweepRun): void => {
     if (error && !hasFailed) note(`Run ${run} failed, and the sweep goes on. ${error.message}`);

@@ -22,9 +22,9 @@ function standingOf(path: string, header: Header): Standing {
   }
 }
 
-/** `base`, or `base-2` and so on: the one that holds this sweep, or else the first that is free. */
-export function usualFolder(base: string, header: Header): string {
-  let free: string | undefined;
+/** `base`, or `base-2` and so on: the one that holds this sweep, or else the first that is free or may be overwritten. */
+export function usualFolder(base: string, header: Header, overwrite: boolean): string {
+  let free = overwrite ? base : undefined;
   for (let copy = 1; ; copy++) {
     const folder = copy === 1 ? base : `${base}-${copy}`;
     if (!existsSync(folder)) return free ?? folder;
