@@ -1,7 +1,7 @@
 // A sweep on two cores beside one, and its memory over many small runs.
-import { writeFileSync } from "node:fs";
+import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { bestOf, build, here, measure, measureCommand, report } from "./harness.js";
+import { bestOf, build, here, measure, report } from "./harness.js";
 
 const [LONG_RUNS, SMALL_RUNS] = [30, 10_000];
 const SLAB = `siltflow: 1
@@ -19,23 +19,45 @@ function slab() {
 }
 
 /** Its `seconds` are by the clock on the wall, from the start of the command to its end. */
-function flood(threads) {
+function flood(cores, threads) {
+  const results = join(build, "results");
+  rmSync(results, { recursive: true, force: true });
+  const command = [
+    process.execPath,
+    "--import",
+    here("report-usage.js"),
+    here("../dist/cli.js"),
+    "sweep",
+    "polymer-flood",
+  ];
+  const flags = [
+    "--vary",
+    `oil.viscosity=range(24 cP, 26 cP, ${LONG_RUNS})`,
+    "--threads",
+    threads,
+    "--out",
+    results,
+  ];
   const start = Date.now();
-  const vary = `oil.viscosity=range(24 cP, 26 cP, ${LONG_RUNS})`;
-  const { seconds } = measureCommand("sweep", "polymer-flood", "--vary", vary, "--threads", threads);
+  const { seconds } = measure("taskset", "--cpu-list", cores, ...command, ...flags);
   return { seconds: (Date.now() - start) / 1000, cpu: seconds };
 }
 
 export function sweep() {
-  const best = bestOf({ "one thread": () => flood("1"), "two threads": () => flood("2") }, 3);
-  const [one, two] = Object.values(best);
-  for (const [name, { seconds, cpu }] of Object.entries(best))
+  const jobs = {
+    "one core": () => flood("0", "1"),
+    // The engine compiles and collects garbage on the spare core.
+    "one thread on two cores": () => flood("0,1", "1"),
+    "two cores": () => flood("0,1", "2"),
+  };
+  const best = bestOf(jobs, 2);
+  const [one, , two] = Object.values(best);
+  for (const [name, { seconds }] of Object.entries(best))
     console.log(
-      `${name}: ${seconds.toFixed(1)} s by the clock, ${(cpu / LONG_RUNS).toFixed(2)} s of CPU a run`,
+      `${name}: ${seconds.toFixed(1)} s by the clock, ${(one.seconds / seconds).toFixed(2)} times as fast as one core`,
     );
-  console.log(`Two threads are ${(one.seconds / two.seconds).toFixed(2)} times as fast.`);
   const byCpu = Object.entries(best).map(([name, { cpu }]) => [name, { seconds: cpu }]);
-  report(Object.fromEntries(byCpu), [["time on two threads over one", two.seconds / one.seconds, 1 / 1.7]]);
+  report(Object.fromEntries(byCpu), [["time on two cores over one", two.seconds / one.seconds, 0.588]]);
 }
 
 export function sweepMemory() {

@@ -2,7 +2,7 @@
 import { evenlySpaced, thinned } from "../core/interpolate.js";
 import type { Curve, LinePlot, Scale } from "../core/presentation.js";
 import { median, quantile } from "../core/statistics.js";
-import { type Shown, shownKey } from "./shown.js";
+import { NOISE, type Shown, shownKey } from "./shown.js";
 import { finiteAt } from "./statistics.js";
 import type { Group, KeyColumn, SweepTable } from "./table.js";
 
@@ -20,10 +20,11 @@ function scaleOf({ label, numbers }: Shown): Scale {
   return { label, unit: "", log: sorted[0] > 0 && sorted[sorted.length - 1] > WIDE_RATIO * sorted[0] };
 }
 
-/** With a margin, so that the frame does not cut the outermost dots. */
+/** With a margin, so that the frame does not hide the outermost dots and lines. */
 function roomy(scale: Scale, numbers: Float64Array): Scale {
-  const sorted = numbers.toSorted();
+  const sorted = numbers.filter(Number.isFinite).sort();
   const [low, high] = [sorted[0], sorted[sorted.length - 1]];
+  if (!(high - low > NOISE * Math.abs(high))) return scale;
   const [widening, margin] = [(high / low) ** MARGIN, MARGIN * (high - low)];
   return {
     ...scale,
@@ -111,7 +112,7 @@ function distribution(table: SweepTable, result: Shown): LinePlot {
   return {
     kind: "lines",
     title: `Distribution of ${result.name}`,
-    x: scaleOf(result),
+    x: roomy(scaleOf(result), result.numbers),
     y: { label: "Share of runs below", unit: "%", range: [0, 1] },
     curves,
     bands: marks,

@@ -2,9 +2,9 @@
 import type { Presentation, TextTable } from "../core/presentation.js";
 import { formatCount, formatNumber } from "../core/text.js";
 import { figuresOf } from "./figures.js";
-import { chooseResults, type Shown, shownKey } from "./shown.js";
+import { chooseResults, NOISE, type Shown, shownKey } from "./shown.js";
 import { finiteAt, PERCENTILES_NOTE, rankCorrelation, statisticsOf } from "./statistics.js";
-import type { SweepTable } from "./table.js";
+import type { Group, SweepTable } from "./table.js";
 
 /** How much there is room for. Results that were asked for by name are all shown. */
 export interface Room {
@@ -17,9 +17,10 @@ export interface Room {
 }
 
 export const TERMINAL: Room = { runs: 30, columns: 4, results: 8, scenarios: 4 };
-export const PAGE: Room = { runs: 60, columns: 4, results: 24, scenarios: 12 };
+export const PAGE: Room = { runs: 60, columns: 4, results: 12, scenarios: 12 };
 
 const MOST_MESSAGES = 5;
+const MOST_SAMPLES_LISTED = 10;
 const LONGEST_CELL = 60;
 
 const cell = (value: number): string => (Number.isNaN(value) ? "-" : formatNumber(value, 5));
@@ -87,18 +88,15 @@ function spreadTable(heading: string, results: Shown[], rows: number[]): TextTab
   return [[heading, "min", "P10", "P50", "P90", "max", "mean", "runs"], ...lines];
 }
 
-/** Within each scenario, so that the differences between scenarios do not blur it, and then averaged. */
-function correlationTable(table: SweepTable, results: Shown[]): TextTable {
+function correlationTable(table: SweepTable, results: Shown[], { label, rows }: Group): TextTable {
   const sampled = table.keys.filter((column) => column.sampled);
-  const scenarios = table.groupedBy(table.scenarioKeys);
-  const correlation = (x: Float64Array, y: Float64Array): string => {
-    const each = scenarios.map(({ rows }) => rankCorrelation(x, y, rows)).filter(Number.isFinite);
-    return statisticsOf(each)?.mean.toFixed(2) ?? "-";
-  };
-  return [
-    ["Rank correlation", ...sampled.map(({ key }) => key)],
-    ...results.map(({ name, numbers }) => [name, ...sampled.map((key) => correlation(key.numbers, numbers))]),
-  ];
+  const lines = results.flatMap(({ name, numbers }) => {
+    const { min = 0, max = 0 } = statisticsOf(finiteAt(numbers, rows)) ?? {};
+    // Rounding errors have ranks too.
+    if (max - min <= NOISE * Math.max(-min, max)) return [];
+    return [[name, ...sampled.map((key) => rankCorrelation(key.numbers, numbers, rows).toFixed(2))]];
+  });
+  return [[`Rank correlation${label && ` at ${cut(label)}`}`, ...sampled.map(({ key }) => key)], ...lines];
 }
 
 function headingOf({ header: { model, samples }, runs }: SweepTable): string {
@@ -112,10 +110,12 @@ export function presentSweep(table: SweepTable, show: readonly string[], room: R
   const { shown } = chooseResults(table, show);
   const results = show.length > 0 ? shown : shown.slice(0, room.results);
   const scenarios = table.groupedBy(table.scenarioKeys);
-  const spreads = (scenarios.length <= room.scenarios ? scenarios : table.groupedBy([])).map(
-    ({ label, rows }) => spreadTable(cut(label) || "Over all runs", results, rows),
-  );
   const { samples, vary } = table.header;
+  const spreads = (scenarios.length <= room.scenarios ? scenarios : table.groupedBy([])).flatMap((group) => [
+    spreadTable(cut(group.label) || "Over all runs", results, group.rows),
+    samples ? correlationTable(table, results, group) : [],
+  ]);
+  const listsRuns = table.runs.length <= (samples ? MOST_SAMPLES_LISTED : room.runs);
   const health = [
     table.errors.size > 0 &&
       `${formatCount(table.errors.size, "run")} failed, and the statistics are of the rest.`,
@@ -127,11 +127,7 @@ export function presentSweep(table: SweepTable, show: readonly string[], room: R
   const columns = show.length > 0 ? results : results.slice(0, room.columns);
   return {
     heading: headingOf(table),
-    findings: [
-      ...(table.runs.length <= room.runs ? [runsTable(table, columns)] : []),
-      ...spreads,
-      ...(samples ? [correlationTable(table, results)] : []),
-    ].filter((rows) => rows.length > 1),
+    findings: [listsRuns ? runsTable(table, columns) : [], ...spreads].filter((rows) => rows.length > 1),
     health: health.filter(Boolean).join("\n"),
     figures: room === TERMINAL ? [] : results.flatMap((result) => figuresOf(table, result)),
     tables: [],

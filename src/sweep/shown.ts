@@ -14,7 +14,7 @@ export interface Shown {
 }
 
 /** A change that is smaller than this share of like results is the solver's tolerance at work. */
-const NOISE = 1e-7;
+export const NOISE = 1e-7;
 
 function shownIn(unit: string, name: string, numbers: Float64Array): Shown {
   return { name, label: withUnit(name, typeset(unit)), numbers: numbers.map(numberIn(unit)) };
