@@ -3,18 +3,27 @@ import { nodeResolve } from "@rollup/plugin-node-resolve";
 import typescript from "@rollup/plugin-typescript";
 import { dts } from "rollup-plugin-dts";
 
-const libraries = { index: "src/index.ts", node: "src/node/index.ts", verify: "src/verify/index.ts" };
+const libraries = {
+  index: "src/index.ts",
+  node: "src/node/index.ts",
+  queue: "src/node/queue/index.ts",
+  verify: "src/verify/index.ts",
+};
 // Dependencies stay imports, and so does #wasm, which each runtime resolves in its own way.
 const isPackage = (id) => /^[#@a-z]/.test(id) && !id.startsWith("src/");
 
 function licenceOf(folder) {
   const file = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));
-  return `${JSON.parse(readFileSync(`${folder}/package.json`, "utf8")).name}, in cli.js:\n\n${readFileSync(`${folder}/${file}`, "utf8")}`;
+  return `${JSON.parse(readFileSync(`${folder}/package.json`, "utf8")).name}, in cli.js and bundled.js:\n\n${readFileSync(`${folder}/${file}`, "utf8")}`;
 }
 
 export default [
   {
-    input: { ...libraries, "src/node/cli": "src/node/cli.ts" },
+    input: {
+      ...libraries,
+      "src/node/cli": "src/node/cli.ts",
+      "src/node/sweep/thread": "src/node/sweep/thread.ts",
+    },
     // Deno would pick yaml's Node build, which needs permission to read the environment, so its portable build is copied in.
     external: (id) => isPackage(id) && id !== "yaml",
     // One file a module, so that a user's bundler can leave out the models that they do not import.
@@ -36,15 +45,21 @@ export default [
     ],
   },
   {
-    // Finding and loading a thousand modules took longer than most runs, so the command is one file.
-    input: "dist/src/node/cli.js",
-    external: (id) => /^(node:|#wasm$|commander$|cli-progress$|@assemblyscript)/.test(id),
-    output: { file: "dist/cli.js", banner: "#!/usr/bin/env node" },
+    // Finding and loading a thousand modules took longer than most runs, so the command and a sweep's thread are bundled.
+    input: { cli: "dist/src/node/cli.js", "sweep-thread": "dist/src/node/sweep/thread.js" },
+    external: (id) =>
+      /^(node:|#wasm$|commander$|cli-progress$|piscina$|bullmq$|ioredis$|@assemblyscript)/.test(id),
+    output: {
+      dir: "dist",
+      chunkFileNames: "bundled.js",
+      banner: ({ name }) => (name === "cli" ? "#!/usr/bin/env node" : ""),
+    },
     plugins: [
       nodeResolve(),
       {
         name: "finish",
-        writeBundle(_, { "cli.js": { moduleIds } }) {
+        writeBundle(_, chunks) {
+          const moduleIds = Object.values(chunks).flatMap((chunk) => chunk.moduleIds);
           chmodSync("dist/cli.js", 0o755);
           const folders = new Set(
             moduleIds.flatMap((id) => /.*node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/.exec(id)?.[0] ?? []),

@@ -11,6 +11,7 @@ import { build } from "./harness.js";
 import { migration, migrationSchemes } from "./migration.js";
 import { settling } from "./settling.js";
 import { stream } from "./stream.js";
+import { sweep, sweepMemory } from "./sweep.js";
 import { upscale } from "./upscale.js";
 import { spe10, waterflood } from "./waterflood.js";
 
@@ -29,6 +30,8 @@ const BENCHMARKS = {
   acidizing,
   migration,
   "migration-schemes": migrationSchemes,
+  sweep,
+  "sweep-memory": sweepMemory,
 };
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 if (!names.every((name) => Object.hasOwn(BENCHMARKS, name))) {

@@ -17,7 +17,13 @@ const INPUT_CODES = [
 
 /** What went wrong, for programs to act on. A code never changes its meaning. */
 export type ErrorCode =
-  (typeof INPUT_CODES)[number] | "not-converged" | "singular" | "aborted" | "write-failed" | "internal";
+  | (typeof INPUT_CODES)[number]
+  | "not-converged"
+  | "singular"
+  | "aborted"
+  | "write-failed"
+  | "unreachable"
+  | "internal";
 
 /** Where in the user's input something is. */
 export interface Place {

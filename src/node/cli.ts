@@ -5,7 +5,8 @@ import { errorCode } from "./disk.js";
 import { packageVersion } from "./examples.js";
 import { examplesCommand, initCommand, inspectCommand, verifyCommand } from "./other-commands.js";
 import { aucCommand, runCommand, upscaleCommand } from "./run-commands.js";
-import { complain } from "./terminal.js";
+import { addVaried, mergeCommand, sweepCommand, workerCommand } from "./sweep/commands.js";
+import { complain, withoutPassword } from "./terminal.js";
 
 const [FAILED, BAD_INPUT] = [1, 2];
 
@@ -26,6 +27,7 @@ function buildProgram(): Command {
     .description("Flow and transport in porous media and suspensions.")
     .version(packageVersion())
     .addHelpText("after", "\nStart with: siltflow run river-sands")
+    .configureOutput({ outputError: (text, write) => write(withoutPassword(text)) })
     .exitOverride();
   const command = (usage: string, description: string): Command =>
     program
@@ -59,6 +61,31 @@ function buildProgram(): Command {
     .option("--last <n>", "the number of the last", positiveInteger)
     .option("--every <n>", "only every n-th scan", positiveInteger)
     .action(aucCommand);
+  solving("sweep <case>", "run a case many times, over lists, ranges or samples of its keys")
+    .option(
+      "--vary <key=values>",
+      "A,B,C, range(FROM,TO,COUNT), logrange(FROM,TO,COUNT), uniform(MIN,MAX), loguniform(MIN,MAX), " +
+        "normal(MEAN,DEVIATION), lognormal(MEDIAN,FACTOR) or triangular(MIN,MODE,MAX) (repeatable)",
+      addVaried,
+    )
+    .option("--samples <n>", "how many samples of the distributions (100)", positiveInteger)
+    .option("--sampling <method>", "latin-hypercube (the default) or monte-carlo")
+    .option("--seed <n>", "the seed of the samples (1)")
+    .option("--show <results>", "the results to print and plot, such as outflow.xmax,pressure")
+    .option("--retry", "when resuming, repeat the runs that failed")
+    .option("--shard <i/n>", "do only the i-th of n parts, for merge to put together")
+    .option("--queue [url]", "give the runs to workers, through Redis at this URL or at $SILTFLOW_QUEUE")
+    .action(sweepCommand);
+  command("merge <records...>", "put the shards of a sweep together, from their folders or records")
+    .option("--show <results>", "the results to print and plot")
+    .action(mergeCommand);
+  program
+    .command("worker")
+    .description("do the runs that sweeps put on a queue, until stopped")
+    .option("--queue [url]", "the URL of Redis, unless it is in $SILTFLOW_QUEUE")
+    .option("--threads <n>", "how many runs at a time (one for each core)", positiveInteger)
+    .option("--lock <seconds>", "how long a worker may be silent before others take its runs (30)")
+    .action(workerCommand);
   command(
     "inspect <file>",
     "what is in a mesh, deck, GRDECL file or folder of scans, and what is ignored",

@@ -15,7 +15,8 @@ export interface Example {
 
 /** The package finds itself by its own name, wherever it is installed. */
 const manifestPath = (): string => createRequire(import.meta.url).resolve("siltflow/package.json");
-const folder = (): string => join(dirname(manifestPath()), "examples");
+export const inPackage = (path: string): string => join(dirname(manifestPath()), path);
+const folder = (): string => inPackage("examples");
 
 export function packageVersion(): string {
   return (JSON.parse(readFileSync(manifestPath(), "utf8")) as { version: string }).version;

@@ -11,6 +11,8 @@ import { disk } from "./disk.js";
 
 export { disk } from "./disk.js";
 export { saveResult } from "./result-files.js";
+export { mergeSweep, sweep } from "./sweep/index.js";
+export type { SweepOptions, SweepQueue, SweepResult, SweepRun } from "./sweep/index.js";
 
 /** The grid and rock of a deck or GRDECL file on disk. */
 export function loadRock(path: string, selection?: RockSelection): DeckRock {

@@ -25,7 +25,7 @@ export interface RunFlags extends OutputFlags {
   set?: Record<string, string>;
 }
 
-const stemOf = (path: string): string =>
+export const stemOf = (path: string): string =>
   basename(path)
     .replace(/\.gz$/i, "")
     .replace(/(?<=.)\.[^.]*$/, "");
@@ -92,10 +92,15 @@ function solveAndSave(source: CaseDocument, name: string, { out, json, force = f
     print(`To change a setting, edit ${join(folder, CASE_FILE)} and give it to "siltflow run".`);
 }
 
-export function runCommand(target: string, flags: RunFlags): void {
+/** The path of a case file, a deck, or a bundled example that is given by name. */
+export function casePath(target: string): string {
   // A folder may well be named after the example that it holds.
   const isFile = existsSync(target) && !(statSync(target).isDirectory() && exampleNames().includes(target));
-  const path = isFile || /[./\\]/.test(target) ? target : examplePath(target);
+  return isFile || /[./\\]/.test(target) ? target : examplePath(target);
+}
+
+export function runCommand(target: string, flags: RunFlags): void {
+  const path = casePath(target);
   solveAndSave(readCase(path, disk), stemOf(path), flags);
 }
 

@@ -9,16 +9,20 @@ export function print(text: string): void {
   process.stdout.write(`${harmless(text).trimEnd()}\n`);
 }
 
-/** Warnings and errors go to standard error. */
-export function complain(kind: "warning" | "error", text: string): void {
-  process.stderr.write(`${kind}: ${harmless(text)}\n`);
+/** A queue's URL that is typed in the wrong place is quoted in the error. */
+export const withoutPassword = (text: string): string => text.replace(/(rediss?:\/*)\S.*@/gi, "$1***@");
+
+/** Notes, warnings and errors go to standard error, over any progress bar. */
+export function complain(kind: "note" | "warning" | "error", text: string): void {
+  if (process.stderr.isTTY) process.stderr.write("\r\x1b[K");
+  process.stderr.write(`${kind}: ${harmless(withoutPassword(text))}\n`);
 }
 
 const REDRAW_MS = 80;
 
-/** Runs `work` with a progress bar on standard error, if that is a terminal. */
-export function withProgress<Result>(firstStage: string, work: (control: RunControl) => Result): Result {
-  if (!process.stderr.isTTY) return work({});
+/** Starts a progress bar on standard error, if that is a terminal. */
+export function startProgress(firstStage: string): { control: RunControl; stop(): void } {
+  if (!process.stderr.isTTY) return { control: {}, stop() {} };
   const bar = new progressBars.SingleBar({
     stream: process.stderr,
     format: (options, { progress }, { stage }: { stage: string }) =>
@@ -32,8 +36,8 @@ export function withProgress<Result>(firstStage: string, work: (control: RunCont
   });
   let shown = { stage: firstStage, at: Date.now() };
   bar.start(1, 0, { stage: firstStage });
-  try {
-    return work({
+  return {
+    control: {
       onProgress({ stage, fraction }) {
         if (stage === shown.stage && Date.now() - shown.at < REDRAW_MS) return;
         shown = { stage, at: Date.now() };
@@ -41,8 +45,16 @@ export function withProgress<Result>(firstStage: string, work: (control: RunCont
         // A solve is synchronous, so the library's own timer never fires.
         bar.render();
       },
-    });
+    },
+    stop: () => bar.stop(),
+  };
+}
+
+export function withProgress<Result>(firstStage: string, work: (control: RunControl) => Result): Result {
+  const { control, stop } = startProgress(firstStage);
+  try {
+    return work(control);
   } finally {
-    bar.stop();
+    stop();
   }
 }
