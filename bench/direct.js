@@ -38,10 +38,14 @@ export function direct() {
       peer
         ? [
             [`${name}, over CHOLMOD`, siltflow.seconds / CHOLMOD.seconds, 1.75],
-[`${name}, cold, over CHOLMOD`, best["siltflow, cold"].seconds / CHOLMOD.seconds, 1.75],
+            [`${name}, cold, over CHOLMOD`, best["siltflow, cold"].seconds / CHOLMOD.seconds, 1.75],
             [`${name}, over Eigen`, siltflow.seconds / Eigen.seconds, 0.5],
             [`${name}, entries of L over CHOLMOD's`, siltflow.nonzeros / CHOLMOD.nonzeros, 1.25],
-            [`${name}, relative gap between the solutions' sums`, Math.abs(siltflow.total / CHOLMOD.total - 1), 1e-9],
+            [
+              `${name}, relative gap between the solutions' sums`,
+              Math.abs(siltflow.total / CHOLMOD.total - 1),
+              1e-9,
+            ],
           ]
         : [],
     );

@@ -2,7 +2,6 @@
 import { directSolver } from "siltflow";
 import { laplacian } from "./matrices.js";
 
-
 function timed(matrix) {
   const b = new Float64Array(matrix.size).fill(1);
   const start = process.cpuUsage();

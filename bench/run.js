@@ -13,6 +13,7 @@ import { migration, migrationSchemes } from "./migration.js";
 import { settling } from "./settling.js";
 import { startup } from "./startup.js";
 import { stream } from "./stream.js";
+import { sweep, sweepMemory } from "./sweep.js";
 import { threads } from "./threads.js";
 import { upscale } from "./upscale.js";
 import { spe10, waterflood } from "./waterflood.js";
@@ -33,9 +34,15 @@ const BENCHMARKS = {
   "migration-schemes": migrationSchemes,
   startup,
   threads,
+  sweep,
+  "sweep-memory": sweepMemory,
 };
 const asked = process.argv.slice(2);
-const names = asked.includes("all") ? Object.keys(BENCHMARKS) : asked.length > 0 ? asked : Object.keys(HEADLINES);
+const names = asked.includes("all")
+  ? Object.keys(BENCHMARKS)
+  : asked.length > 0
+    ? asked
+    : Object.keys(HEADLINES);
 if (!names.every((name) => Object.hasOwn(BENCHMARKS, name))) {
   console.error(`The benchmarks are ${Object.keys(BENCHMARKS).join(", ")}.`);
   process.exit(2);

@@ -45,7 +45,8 @@ export function scalarStencilProduct(stencil: Stencil, x: F64s, y: F64s): void {
       const own = x[start + i];
       const along = west[i] * (own - x[start + i - 1]) + west[i + 1] * (own - x[start + i + 1]);
       const across = south[i] * (own - xSouth[i]) + south[i + nx] * (own - xNorth[i]);
-      y[start + i] = anchor[i] * own + along + across + below[i] * (own - xBelow[i]) + above[i] * (own - xAbove[i]);
+      y[start + i] =
+        anchor[i] * own + along + across + below[i] * (own - xBelow[i]) + above[i] * (own - xAbove[i]);
     }
   }
 }
@@ -75,12 +76,25 @@ export function scalarIdealStep(batch: IdealBatch, carried: F64s): void {
 }
 
 /** Tiles of two rows by four columns, which take as many registers as the SIMD kernel's do. */
-export function scalarSubtractStrip(rows: i32, depth: i32, left: F64s, right: F64s, target: F64s, stride: i32): void {
+export function scalarSubtractStrip(
+  rows: i32,
+  depth: i32,
+  left: F64s,
+  right: F64s,
+  target: F64s,
+  stride: i32,
+): void {
   for (let row = 0; row < rows; row += 2) {
     let strip = left.from((row & ~3) * depth + (row & 2));
     let factors = right;
-    let upper0: f64 = 0, upper1: f64 = 0, upper2: f64 = 0, upper3: f64 = 0;
-    let lower0: f64 = 0, lower1: f64 = 0, lower2: f64 = 0, lower3: f64 = 0;
+    let upper0: f64 = 0,
+      upper1: f64 = 0,
+      upper2: f64 = 0,
+      upper3: f64 = 0;
+    let lower0: f64 = 0,
+      lower1: f64 = 0,
+      lower2: f64 = 0,
+      lower3: f64 = 0;
     for (let k = 0; k < depth; k++, strip = strip.from(4), factors = factors.from(4)) {
       const upper = strip[0];
       const lower = strip[1];

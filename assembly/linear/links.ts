@@ -100,7 +100,7 @@ export function mergePairs<Matrix>(
         coupling[at] += strength;
         neighbour[at] = other;
         slot[other] = select(at + 1, 0, other != own);
-        links += <i32>(!isKnown) & <i32>(other != own);
+        links += (<i32>!isKnown) & (<i32>(other != own));
       }
     }
     coarse.closeRow(own, links, anchor);

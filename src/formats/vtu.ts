@@ -113,7 +113,8 @@ function meshLayout({ dimension, nodes, cells: corners, nodeCount }: Mesh, cells
     cellType: dimension === 2 ? TRIANGLE : TETRAHEDRON,
     putPoints(first, end, out) {
       for (let node = first; node < end; node++)
-        for (let axis = 0; axis < dimension; axis++) out[3 * (node - first) + axis] = nodes[dimension * node + axis];
+        for (let axis = 0; axis < dimension; axis++)
+          out[3 * (node - first) + axis] = nodes[dimension * node + axis];
     },
     putCells(first, end, out) {
       for (let tuple = first, at = 0; tuple < end; tuple++)
@@ -155,8 +156,8 @@ function* cellParts(grid: Cells, cells: Int32Array): Generator<Part> {
     name: "offsets",
     type: "Int32",
     put(first, end, out) {
- for (let tuple = first; tuple < end; tuple++) out[tuple - first] = (tuple + 1) * corners;
-},
+      for (let tuple = first; tuple < end; tuple++) out[tuple - first] = (tuple + 1) * corners;
+    },
   };
   yield { ...perCell, name: "types", type: "UInt8", put: (_, __, out) => (out as Uint8Array).fill(cellType) };
   yield "</Cells>\n<CellData>\n";
@@ -174,7 +175,8 @@ function* fieldParts(cells: Int32Array, fields: FieldFrame["fields"]): Generator
       isVector,
       put(first, end, out) {
         components.forEach((values, axis) => {
-          for (let tuple = first; tuple < end; tuple++) out[width * (tuple - first) + axis] = values[cells[tuple]];
+          for (let tuple = first; tuple < end; tuple++)
+            out[width * (tuple - first) + axis] = values[cells[tuple]];
         });
       },
     };
@@ -191,7 +193,8 @@ export function vtuWriter(grid: Cells, active: Uint8Array): (fields: FieldFrame[
   }
   let kept: (string | Uint8Array)[] | undefined;
   return function* (fields) {
-    if (cells.length <= MOST_KEPT_CELLS) kept ??= Array.from(write(cellParts(grid, cells)), (chunk) => chunk.slice());
+    if (cells.length <= MOST_KEPT_CELLS)
+      kept ??= Array.from(write(cellParts(grid, cells)), (chunk) => chunk.slice());
     yield* kept ?? write(cellParts(grid, cells));
     yield* write(fieldParts(cells, fields));
   };

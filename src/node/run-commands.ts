@@ -3,7 +3,7 @@ import { existsSync, statSync } from "node:fs";
 import { basename, join, relative, resolve, sep } from "node:path";
 import { CaseDocument } from "../cases/document.js";
 import { present } from "../cases/models.js";
-import { stemOf } from "../cases/result-files.js";
+import { CASE_FILE, jsonText, REPORT_FILE, RESULT_FILE, resultFiles, stemOf } from "../cases/result-files.js";
 import { type CaseRun, readCase, runDocument } from "../cases/run.js";
 import { SiltflowError } from "../core/errors.js";
 import type { Presentation } from "../core/presentation.js";
@@ -13,7 +13,6 @@ import { renderText } from "../report/terminal.js";
 import { disk, isFolder } from "./disk.js";
 import { exampleNames, examplePath } from "./examples.js";
 import { outsideOf, requireOutside, requireRoom, unusedPath, writeFolder } from "./output-folder.js";
-import { CASE_FILE, jsonText, REPORT_FILE, RESULT_FILE, resultFiles } from "./result-files.js";
 import { complain, print, withProgress } from "./terminal.js";
 import { withThreads } from "./threads/threads.js";
 
@@ -53,7 +52,7 @@ function save(
 }
 
 function solveAndSave(source: CaseDocument, name: string, flags: RunFlags): void {
-  const { out, json, force = false, set, threads: count = 1 } = flags;
+  const { out, json, force = false, set, threads = 1 } = flags;
   for (const [key, value] of Object.entries(set ?? {})) source.set(key, value);
   const dataFolder = source.paths().get("scans.folder");
   if (out !== undefined) {
@@ -68,7 +67,9 @@ function solveAndSave(source: CaseDocument, name: string, flags: RunFlags): void
   let run: CaseRun;
   try {
     run = withProgress("Reading", (control) =>
-      withThreads(count, (threads) => runDocument(source, disk, { ...control, threads }, (kept) => (partial = kept))),
+      withThreads(threads, (team) =>
+        runDocument(source, disk, { ...control, team }, (kept) => (partial = kept)),
+      ),
     );
   } catch (error) {
     if (partial && json) print(jsonText(resultRecord(partial.result)));
@@ -91,10 +92,15 @@ function solveAndSave(source: CaseDocument, name: string, flags: RunFlags): void
     print(`To change a setting, edit ${join(folder, CASE_FILE)} and give it to "siltflow run".`);
 }
 
-export function runCommand(target: string, flags: RunFlags): void {
+/** The path of a case file, a deck, or a bundled example that is given by name. */
+export function casePath(target: string): string {
   // A folder may well be named after the example that it holds.
   const isFile = existsSync(target) && !(statSync(target).isDirectory() && exampleNames().includes(target));
-  const path = isFile || /[./\\]/.test(target) ? target : examplePath(target);
+  return isFile || /[./\\]/.test(target) ? target : examplePath(target);
+}
+
+export function runCommand(target: string, flags: RunFlags): void {
+  const path = casePath(target);
   solveAndSave(readCase(path, disk), stemOf(path), flags);
 }
 

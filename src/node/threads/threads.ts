@@ -1,11 +1,10 @@
 // A run is synchronous, so the calling thread cannot wait for events. It works on the pieces like the others,
 // and reads their replies off the ports itself.
-import { join } from "node:path";
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "node:worker_threads";
 import { SiltflowError } from "../../core/errors.js";
 import type { Batch, Report, Threads } from "../../core/jobs.js";
 import { quote } from "../../core/text.js";
-import { packageFolder } from "../examples.js";
+import { inPackage } from "../examples.js";
 import { Board, type Order, type Reply, type ThreadData } from "./board.js";
 
 const REPORT_MS = 50;
@@ -49,7 +48,11 @@ class Team implements ThreadTeam {
             board.awaitReply(seen, REPORT_MS);
             report(board.shareDone);
           } else if (index === due) doHere(index);
-          else this.#doAhead(() => doHere(index), () => replies.set(index, undefined));
+          else
+            this.#doAhead(
+              () => doHere(index),
+              () => replies.set(index, undefined),
+            );
         }
         const output = replies.get(due)?.output as Output;
         replies.delete(due);
@@ -93,7 +96,7 @@ class Team implements ThreadTeam {
 
   #hire(): void {
     const { port1: port, port2: theirs } = new MessageChannel();
-    const worker = new Worker(join(packageFolder(), "dist/src/node/threads/thread.js"), {
+    const worker = new Worker(inPackage("dist/bundled/run-thread.js"), {
       workerData: { port: theirs } satisfies ThreadData,
       transferList: [theirs],
       // The caller's flags, such as --input-type, are not for this file.
@@ -124,9 +127,9 @@ class Team implements ThreadTeam {
  * of `acidizing`. `count` includes the calling thread. The others start when there is work for them.
  *
  * @example
- * const threads = startThreads(3);
- * upscale(options, { threads });
- * threads.stop();
+ * const team = startThreads(3);
+ * upscale(options, { team });
+ * team.stop();
  */
 export function startThreads(count: number): ThreadTeam {
   if (Number.isInteger(count) && count > 0) return new Team(count);
@@ -136,11 +139,11 @@ export function startThreads(count: number): ThreadTeam {
 }
 
 /** Runs `work` with that many threads, or with none if it is 1. */
-export function withThreads<Result>(count: number, work: (threads?: Threads) => Result): Result {
-  const threads = count === 1 ? undefined : startThreads(count);
+export function withThreads<Result>(count: number, work: (team?: Threads) => Result): Result {
+  const team = count === 1 ? undefined : startThreads(count);
   try {
-    return work(threads);
+    return work(team);
   } finally {
-    threads?.stop();
+    team?.stop();
   }
 }
