@@ -64,8 +64,8 @@ const runsThat = (state, { stdout }) =>
 function installedCopy(version, packages) {
   const manifest = { ...JSON.parse(textOf(root, "package.json")), version };
   const folder = scratchFolder({ "package.json": JSON.stringify(manifest) });
-  for (const name of readdirSync(join(root, "dist")).filter((each) => each.endsWith(".js")))
-    cpSync(join(root, "dist", name), join(folder, "dist", name));
+  for (const name of ["cli.js", "wasm-inline.js", "bundled"])
+    cpSync(join(root, "dist", name), join(folder, "dist", name), { recursive: true });
   mkdirSync(join(folder, "node_modules"));
   for (const name of ["commander", "cli-progress", "piscina", "@assemblyscript", ...packages])
     symlinkSync(join(root, "node_modules", name), join(folder, "node_modules", name), "junction");

@@ -22,12 +22,12 @@ export function largestDifference(actual, expected) {
   );
 }
 
-/** The error that `work` throws, which must be one of ours. */
-export function failureOf(work) {
+/** The error that `work` throws, which must be one of ours. The unbundled modules have a class of their own. */
+export function failureOf(work, ours = SiltflowError) {
   try {
     work();
   } catch (error) {
-    if (!(error instanceof SiltflowError)) throw error;
+    if (!(error instanceof ours)) throw error;
     return error;
   }
   throw new Error("Nothing was thrown.");

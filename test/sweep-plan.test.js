@@ -1,5 +1,6 @@
 // What needs no thread. A run for each sample would take too long, so these reach into the built modules.
 import { expect, test } from "vitest";
+import { SiltflowError } from "../dist/src/core/errors.js";
 import { Plan } from "../dist/src/sweep/plan.js";
 import { decode, encode } from "../dist/src/sweep/record.js";
 import { rankCorrelation } from "../dist/src/sweep/statistics.js";
@@ -119,7 +120,7 @@ test.for([
   [{ vary: { "a.b": "1,2", a: "3" } }, /a.b: Its values would be replaced/],
   [{ vary: { a: "range(0, 1, 2000)", b: "range(0, 1, 2000)" } }, /4,000,000 runs/],
 ])("%j is refused", ([options, message]) => {
-  const error = failureOf(() => new Plan(options));
+  const error = failureOf(() => new Plan(options), SiltflowError);
   expect([error.isBadInput, error.message]).toEqual([true, expect.stringMatching(message)]);
 });
 
