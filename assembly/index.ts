@@ -95,6 +95,7 @@ export * from "./models/waterflood/brinkman/stage";
 export * from "./models/waterflood/brinkman/triangles";
 export * from "./models/waterflood/compression";
 export * from "./models/waterflood/drift";
+export * from "./models/waterflood/forecast";
 export * from "./models/waterflood/jacobian";
 export * from "./models/waterflood/order";
 export * from "./models/waterflood/pressure";

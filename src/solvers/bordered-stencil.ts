@@ -19,7 +19,10 @@ export class BorderedStencil implements Smoothable {
   readonly #linkSpace: Workspace;
   #record!: KernelRecord<"Bordered">;
   #kept!: F64s;
+  #coupling!: F64s;
   #hubs: readonly Hub[] = [];
+  /** In the record's order: the node that each link leaves, its hub, and its place among that hub's cells. */
+  #links: { from: number; hub: number; at: number }[] = [];
 
   constructor(
     private readonly space: Workspace,
@@ -36,37 +39,55 @@ export class BorderedStencil implements Smoothable {
     return this.stencil.links + this.#kept.length;
   }
 
-  /** Call it when the stencil has its couplings and anchors. It adds the hubs' links to those. */
+  /**
+   * Call it when the stencil has its couplings and anchors. It adds the hubs' links to those. That is quickest if each
+   * hub has the very list of cells that it had the last time.
+   */
   connect(hubs: readonly Hub[]): void {
     const { stencil } = this;
     // A hub with one link draws nothing through it.
-    this.#hubs = hubs.filter(({ cells }) => cells.length > 1);
-    const outward = this.#hubs.flatMap(({ cells, couplings }, hub) =>
-      cells.map((cell, at) => ({ from: stencil.size + hub, to: cell, coupling: couplings[at] })),
+    const linked = hubs.filter(({ cells }) => cells.length > 1);
+    const isLaidOut =
+      this.#record !== undefined &&
+      linked.length === this.#hubs.length &&
+      linked.every(({ cells }, hub) => cells === this.#hubs[hub].cells);
+    this.#hubs = linked;
+    if (!isLaidOut) this.#layOutLinks();
+    const [coupling, anchor] = [this.#coupling.view(), stencil.anchor.view()];
+    this.#anchor.write(anchor);
+    this.#links.forEach(({ from, hub, at }, link) => {
+      coupling[link] = linked[hub].couplings[at];
+      if (from < stencil.size) anchor[from] += coupling[link];
+    });
+    stencil.updateDiagonal();
+  }
+
+  #layOutLinks(): void {
+    const { stencil } = this;
+    const outward = this.#hubs.flatMap(({ cells }, hub) =>
+      cells.map((cell, at) => ({ from: stencil.size + hub, to: cell, hub, at })),
     );
-    const inward = outward.map(({ from, to, coupling }) => ({ from: to, to: from, coupling }));
-    const links = [...inward.sort((a, b) => a.from - b.from), ...outward];
+    const inward = outward.map(({ from, to, hub, at }) => ({ from: to, to: from, hub, at }));
+    const links = (this.#links = [...inward.sort((a, b) => a.from - b.from), ...outward]);
     const scope = this.#linkSpace;
     scope.free();
     this.#kept = scope.f64(links.length);
+    this.#coupling = scope.f64(links.length);
     this.#record = scope.record("Bordered", {
       size: this.size,
       stencil: stencil.record,
       start: this.#start,
       neighbour: scope.i32From(links.map(({ to }) => to)),
-      coupling: scope.f64From(links.map(({ coupling }) => coupling)),
+      coupling: this.#coupling,
       anchor: this.#anchor,
     });
 
-    const [start, anchor] = [this.#start.view(), stencil.anchor.view()];
+    const start = this.#start.view();
     const firstLoose = links.reduce(
       (next, { from }, link) => (start.fill(link, next, from + 1), from + 1),
       0,
     );
     start.fill(links.length, firstLoose);
-    this.#anchor.write(anchor);
-    for (const { from, coupling } of inward) anchor[from] += coupling;
-    stencil.updateDiagonal();
   }
 
   /** An approximate inverse, set up in `space`. It stays of use while the couplings change a little, and the hubs do not. */

@@ -1,39 +1,49 @@
 // The pressure equation of a waterflood: after a step, the oil and water of each cell must fill its pores.
-import { F64s } from "../../core/arrays";
-import { add, addProduct, both, divOrZero, mul, sub, sumLanes } from "../../core/lanes";
+import { F64List, F64s } from "../../core/arrays";
+import { add, addProduct, both, divOrZero, maxLane, mul, sub, sumLanes } from "../../core/lanes";
+import { dropOnFace, netInflow, sumAround, sumOnFace, upstream } from "./faces";
 import { Reservoir } from "./reservoir";
 
 /** Where neither fluid can leave the cell that it is pushed from, a face still gets this share of a coupling. */
 const LEAST_COUPLING: f64 = 1e-3;
 
-/** values[before] where the drop is from it, and otherwise values[after]. */
-@inline
-function upstream(values: F64s, before: i32, after: i32, drop: v128): v128 {
-  return v128.bitselect(values.pair(before), values.pair(after), f64x2.ge(drop, both(0)));
+/** Whether g · x is the same on both sides of each face of an axis that fluid can pass. */
+export function isLevelAlong(n: i32, stride: i32, transmissibility: F64s, head: F64s): bool {
+  for (let after = stride; after < n; after++)
+    if (transmissibility[after] != 0 && head[after] != head[after - stride]) return false;
+  return true;
 }
 
-
-@inline
-function sumOnFace(values: F64s, before: i32, after: i32): v128 {
-  return add(values.pair(before), values.pair(after));
-}
-
-
-@inline
-function dropOnFace(values: F64s, before: i32, after: i32): v128 {
-  return sub(values.pair(before), values.pair(after));
-}
-
-
-@inline
-function moveAcross(outflow: F64s, before: i32, after: i32, rate: v128): void {
-  outflow.setPair(before, add(outflow.pair(before), rate));
-  outflow.setPair(after, sub(outflow.pair(after), rate));
+/** `floodFaceFluxes` where both fluids have the same potential, which takes half the work. */
+function mixedFaceFluxes(reservoir: Reservoir, axis: i32, flux: F64s, coupling: F64s): f64 {
+  const stride = reservoir.strideOf(axis);
+  const transmissibility = reservoir.transmissibility[axis];
+  const waterCrossing = reservoir.waterCrossing[axis];
+  const oilCrossing = reservoir.oilCrossing[axis];
+  let largest = both(0);
+  for (let after = stride, size = reservoir.size; after < size; after += 2) {
+    const before = after - stride;
+    const drop = dropOnFace(reservoir.pressure, before, after);
+    const waterLink = mul(
+      transmissibility.pair(after),
+      upstream(reservoir.waterMobility, before, after, drop),
+    );
+    const oilLink = mul(transmissibility.pair(after), upstream(reservoir.oilMobility, before, after, drop));
+    const water = mul(waterLink, drop);
+    const oil = mul(oilLink, drop);
+    coupling.setPair(after, add(waterLink, oilLink));
+    flux.setPair(after, add(water, oil));
+    largest = f64x2.pmax(largest, f64x2.abs(add(water, oil)));
+    waterCrossing.setPair(after, mul(water, upstream(reservoir.waterShrinkage, before, after, drop)));
+    oilCrossing.setPair(after, mul(oil, upstream(reservoir.oilShrinkage, before, after, drop)));
+  }
+  return maxLane(largest);
 }
 
 /**
  * Along one axis, with each fluid's mobility taken upstream of its own potential: sets the total `flux`, its derivative
- * `coupling` and the buoyancy, and adds to each cell's outflow of water and oil. Densities are at the surface.
+ * `coupling`, the buoyancy, and the rates at which water and oil cross. Returns the largest size of a total flux.
+ * Densities are at the surface.
  */
 export function floodFaceFluxes(
   reservoir: Reservoir,
@@ -42,10 +52,11 @@ export function floodFaceFluxes(
   oilDensity: f64,
   flux: F64s,
   coupling: F64s,
-  waterOutflow: F64s,
-  oilOutflow: F64s,
-): void {
-  const stride = reservoir.offsets[2 * axis + 1];
+): f64 {
+  if (reservoir.isMixed[axis]) return mixedFaceFluxes(reservoir, axis, flux, coupling);
+  const stride = reservoir.strideOf(axis);
+  const waterCrossing = reservoir.waterCrossing[axis];
+  const oilCrossing = reservoir.oilCrossing[axis];
   const transmissibility = reservoir.transmissibility[axis];
   const buoyancy = reservoir.buoyancy[axis];
   const waterShrinkage = reservoir.waterShrinkage;
@@ -55,6 +66,7 @@ export function floodFaceFluxes(
   const head = reservoir.head;
   const pressure = reservoir.pressure;
   const capillaryPressure = reservoir.capillaryPressure;
+  let largest = both(0);
   for (let after = stride, size = reservoir.size; after < size; after += 2) {
     const before = after - stride;
     const climb = dropOnFace(head, before, after);
@@ -79,38 +91,53 @@ export function floodFaceFluxes(
     const water = mul(waterLink, waterDrop);
     const oil = mul(oilLink, oilDrop);
     flux.setPair(after, add(water, oil));
-    moveAcross(waterOutflow, before, after, mul(water, upstream(waterShrinkage, before, after, waterDrop)));
-    moveAcross(oilOutflow, before, after, mul(oil, upstream(oilShrinkage, before, after, oilDrop)));
+    largest = f64x2.pmax(largest, f64x2.abs(add(water, oil)));
+    waterCrossing.setPair(after, mul(water, upstream(waterShrinkage, before, after, waterDrop)));
+    oilCrossing.setPair(after, mul(oil, upstream(oilShrinkage, before, after, oilDrop)));
   }
+  return maxLane(largest);
 }
 
-/** excess += (amount perTime - outflow) / b: the room that a fluid would need after a step, over its length. */
-export function addRoomNeeded(
-  n: i32,
-  perTime: f64,
-  amount: F64s,
-  outflow: F64s,
-  shrinkage: F64s,
-  excess: F64s,
-): void {
-  for (let i = 0; i < n; i += 2) {
-    const left = sub(mul(amount.pair(i), both(perTime)), outflow.pair(i));
-    excess.setPair(i, add(excess.pair(i), divOrZero(left, shrinkage.pair(i))));
+/**
+ * excess = the room that each cell's fluids would lack after a step of those crossings, times `perTime`. Returns the
+ * sum of the sizes of both fluids' net inflows.
+ */
+export function floodExcess(reservoir: Reservoir, perTime: f64, water: F64s, oil: F64s, excess: F64s): f64 {
+  const rate = both(perTime);
+  let inflows = both(0);
+  for (let i = 0, size = reservoir.size; i < size; i += 2) {
+    const waterInflow = netInflow(reservoir, reservoir.waterCrossing, i);
+    const oilInflow = netInflow(reservoir, reservoir.oilCrossing, i);
+    const waterRoom = divOrZero(
+      addProduct(waterInflow, water.pair(i), rate),
+      reservoir.waterShrinkage.pair(i),
+    );
+    const oilRoom = divOrZero(addProduct(oilInflow, oil.pair(i), rate), reservoir.oilShrinkage.pair(i));
+    excess.setPair(i, add(sub(waterRoom, mul(reservoir.poreVolume.pair(i), rate)), oilRoom));
+    inflows = add(inflows, add(f64x2.abs(waterInflow), f64x2.abs(oilInflow)));
   }
+  return sumLanes(inflows);
 }
 
-/** out = the room that a rise of 1 Pa makes in each cell, over the length of the step. */
-export function floodStorage(
+/**
+ * anchor = the room that a rise of 1 Pa makes in each cell, over the length of the step, and `tether` of its couplings.
+ * `rock`, `water` and `oil` are compressibilities.
+ */
+export function floodAnchors(
   reservoir: Reservoir,
-  step: f64,
+  length: f64,
   rock: f64,
   water: F64s,
   oil: F64s,
-  out: F64s,
+  tether: f64,
+  couplings: F64List,
+  anchor: F64s,
 ): void {
-  for (let i = 0; i < reservoir.size; i += 2) {
+  const perLength = both(1 / length);
+  for (let i = 0, size = reservoir.size; i < size; i += 2) {
     const fluids = addProduct(oil.pair(i), reservoir.saturation.pair(i), sub(water.pair(i), oil.pair(i)));
-    out.setPair(i, mul(mul(reservoir.poreVolume.pair(i), both(1 / step)), add(fluids, both(rock))));
+    const storage = mul(mul(reservoir.poreVolume.pair(i), perLength), add(fluids, both(rock)));
+    anchor.setPair(i, addProduct(storage, both(tether), sumAround(reservoir, couplings, i)));
   }
 }
 

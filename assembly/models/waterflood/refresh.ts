@@ -1,25 +1,46 @@
 // Passes over all the cells that bring what follows from their state up to date.
-import { positivePart } from "./cell";
-import { adsorbedAt, carriedAt, storeMobilities, waterFluidityOf } from "./mobility";
+import { add, addProduct, both, divOrZero, mul, sub } from "../../core/lanes";
+import { adsorbedAt, carriedAt, waterFluidityOf } from "./mobility";
 import { Reservoir } from "./reservoir";
 
-/** Sets the mobilities, capillary pressures and yields from the rest of the state. */
+/** Sets the mobilities, capillary pressures and yields from the rest of the state, as `balanceCell` would find them. */
 export function refreshMobilities(reservoir: Reservoir): void {
-  for (let index = 0; index < reservoir.size; index++) {
-    if (reservoir.poreVolume[index] == 0) continue;
-    const saturation = reservoir.saturation[index];
-    const row = reservoir.curves.rowAt(reservoir.rockType[index], saturation);
-    const along = saturation - row.start;
-    const fluidity = waterFluidityOf(reservoir, index);
-    const water = fluidity * row.first + along * (fluidity * row.firstSlope);
-    const oil = positivePart(
-      reservoir.oilFluidity[index] * row.second + along * (reservoir.oilFluidity[index] * row.secondSlope),
-    );
-    const fraction = oil == 0 ? 1 : water * (1 / (water + oil));
-    storeMobilities(reservoir, index, water, oil, row.third + along * row.thirdSlope, fraction);
-    if (reservoir.hasPolymer)
-      reservoir.polymer.carried[index] = carriedAt(reservoir, reservoir.polymer.concentration[index]);
+  const curves = reservoir.curves;
+  const rockType = reservoir.rockType;
+  const saturation = reservoir.saturation;
+  const hasPolymer = reservoir.hasPolymer;
+  for (let i = 0, size = reservoir.size; i < size; i += 2) {
+    const isActive = f64x2.ne(reservoir.poreVolume.pair(i), both(0));
+    if (!v128.any_true(isActive)) continue;
+    const row = curves.rowAt(rockType[i], saturation[i]);
+    const next = curves.rowAt(rockType[i + 1], saturation[i + 1]);
+    const along = sub(saturation.pair(i), f64x2(row.start, next.start));
+    const waterFluidity = hasPolymer
+      ? f64x2(waterFluidityOf(reservoir, i), waterFluidityOf(reservoir, i + 1))
+      : reservoir.waterFluidity.pair(i);
+    const oilFluidity = reservoir.oilFluidity.pair(i);
+    const waterSlope = mul(waterFluidity, f64x2(row.firstSlope, next.firstSlope));
+    const oilSlope = mul(oilFluidity, f64x2(row.secondSlope, next.secondSlope));
+    const waterAtStart = mul(waterFluidity, f64x2(row.first, next.first));
+    const oilAtStart = mul(oilFluidity, f64x2(row.second, next.second));
+    const water = v128.and(isActive, addProduct(waterAtStart, along, waterSlope));
+    const oil = v128.and(isActive, f64x2.pmax(addProduct(oilAtStart, along, oilSlope), both(0)));
+    const fraction = divOrZero(water, add(water, oil));
+    const fill = reservoir.fill.pair(i);
+    reservoir.waterMobility.setPair(i, water);
+    reservoir.oilMobility.setPair(i, oil);
+    reservoir.waterYield.setPair(i, mul(mul(fraction, fill), reservoir.waterShrinkage.pair(i)));
+    reservoir.oilYield.setPair(i, mul(mul(sub(both(1), fraction), fill), reservoir.oilShrinkage.pair(i)));
+    if (reservoir.hasCapillarity)
+      reservoir.capillaryPressure.setPair(
+        i,
+        addProduct(f64x2(row.third, next.third), along, f64x2(row.thirdSlope, next.thirdSlope)),
+      );
   }
+  if (!hasPolymer) return;
+  for (let i = 0; i < reservoir.size; i++)
+    if (reservoir.poreVolume[i] != 0)
+      reservoir.polymer.carried[i] = carriedAt(reservoir, reservoir.polymer.concentration[i]);
 }
 
 /** Records what the rock has adsorbed, at the end of a step. */

@@ -48,6 +48,11 @@ export class Reservoir {
   flux: F64List;
   /** Likewise: how much harder gravity pushes water than oil across the face, in Pa. */
   buoyancy: F64List;
+  /** Likewise: room for the water and the oil that cross each face, which both halves of a step use. */
+  waterCrossing: F64List;
+  oilCrossing: F64List;
+  /** By axis: 1 if neither gravity nor capillarity acts across any face, so that the fluids move as one mixture. */
+  isMixed: I32s;
   /** g · x, in m²/s². */
   head: F64s;
   /** Which of the curves' tables a cell has: relative permeabilities of water and oil, and capillary pressure. */
@@ -77,6 +82,18 @@ export class Reservoir {
 
   hasPolymer: i32;
   polymer: Polymer;
+
+
+  @inline
+  get axes(): i32 {
+    return this.links >> 1;
+  }
+
+
+  @inline
+  strideOf(axis: i32): i32 {
+    return this.offsets[2 * axis + 1];
+  }
 }
 
 /** Concentrations are shares of the highest in the tables, and amounts are such shares times m³ of water. */

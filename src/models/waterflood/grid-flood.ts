@@ -52,14 +52,10 @@ export class GridFlood {
     ));
     this.#schedule = scheduleOf(this.#reservoir, settings);
     this.#stepper = new Stepper(this.#reservoir, settings, () => this.#tellProgress());
-    this.#ledger = new Ledger(
-      this.#schedule.names,
-      reservoir.space.kernels.sum(reservoir.size, reservoir.poreVolume),
-      () => ({
-        ...this.#inMass(reservoir.totals()),
-        meanPressure: reservoir.meanPressure(),
-      }),
-    );
+    this.#ledger = new Ledger(this.#schedule.names, reservoir.totalPoreVolume, () => ({
+      ...this.#inMass(reservoir.totals()),
+      meanPressure: reservoir.meanPressure(),
+    }));
     this.#keepSnapshot();
   }
 

@@ -31,6 +31,8 @@ export class Liquid {
   readonly isCompressible: boolean;
   /** Sets `out` from the pressures. */
   readonly evaluate: (pressure: F64s, out: LiquidState) => void;
+  /** Room for `holdsBetween`, which every step calls. */
+  readonly #ends: { pressure: F64s; state: LiquidState };
 
   constructor(
     private readonly space: Workspace,
@@ -42,6 +44,7 @@ export class Liquid {
     const { density, table, ...laws } = settings ?? {};
     if (hasGravity && density === undefined) throw missingKey(`${name}.density`, "Gravity needs it.");
     this.density = density ?? 0;
+    this.#ends = { pressure: space.f64(2), state: new LiquidState(space, 2) };
     if (table) {
       const [stray] = Object.entries(laws).find(([, value]) => value !== undefined) ?? [];
       if (stray) throw badEntry(`${name}.${stray}`, "This cannot be given together with table.");
@@ -74,24 +77,19 @@ export class Liquid {
 
   /** b at a few pressures. */
   shrinkageAt(pressures: ArrayLike<number>): Float64Array {
-    return this.#sample(pressures, ({ shrinkage }) => shrinkage.read());
-  }
-
-  /** Whether it has a volume and a viscosity at those pressures, and shrinks as they rise. */
-  holdsAt(pressures: readonly number[]): boolean {
-    return this.#sample(pressures, ({ shrinkage, fluidity, compressibility }) =>
-      pressures.every(
-        (_, at) => shrinkage.view()[at] > 0 && fluidity.view()[at] > 0 && compressibility.view()[at] >= 0,
-      ),
-    );
-  }
-
-  #sample<Value>(pressures: ArrayLike<number>, read: (state: LiquidState) => Value): Value {
     return this.space.scratch((scope) => {
       const state = new LiquidState(scope, pressures.length);
       this.evaluate(scope.f64From(pressures), state);
-      return read(state);
+      return state.shrinkage.read();
     });
+  }
+
+  /** Whether it has a volume and a viscosity at both pressures, and shrinks as they rise. */
+  holdsBetween(lowest: number, highest: number): boolean {
+    const { pressure, state } = this.#ends;
+    this.evaluate(pressure.write([lowest, highest]), state);
+    const least = (values: F64s): number => Math.min(values.view()[0], values.view()[1]);
+    return least(state.shrinkage) > 0 && least(state.fluidity) > 0 && least(state.compressibility) >= 0;
   }
 
   #tabulated({

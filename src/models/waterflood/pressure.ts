@@ -1,5 +1,5 @@
 // The first half of a step: the pressure at which each cell's fluids fill its pores, with the mobilities held still.
-import type { F64s } from "../../../bindings/workspace.js";
+import type { F64List, F64s } from "../../../bindings/workspace.js";
 import { formatCount, formatNumber } from "../../core/text.js";
 import { describeCell } from "../../mesh/grid.js";
 import { norm } from "../../solvers/operator.js";
@@ -35,12 +35,16 @@ export class PressureSolver {
   readonly system: PressureSystem;
   nonlinearIterations = 0;
   readonly #couplings: F64s[];
+  readonly #couplingList: F64List;
   /** At the pressure that the equations were last made for. */
   readonly #flux: F64s[];
   /** In m³/s: the room that each cell lacks. */
   readonly #excess: F64s;
   readonly #change: F64s;
-  readonly #work: F64s[];
+  /** The largest size of those fluxes. */
+  #largestFlux = 0;
+  /** In m³/s: how fast the fluids gather in some cells and leave others, which they do even if they only change places. */
+  #turnover = 0;
   /** What the tolerance is a share of, in m³/s. Later iterations keep that of the first. */
   #scale = 0;
 
@@ -53,9 +57,9 @@ export class PressureSolver {
     const { space, size, flux, formation } = reservoir;
     this.system = new PressureSystem(space, formation.grid.shape, wells, limits.maxIterations);
     this.#couplings = this.system.stencil.couplings.filter((couplings) => couplings !== undefined);
+    this.#couplingList = space.list(this.#couplings);
     this.#flux = flux.map(({ length }) => space.f64(length));
     [this.#excess, this.#change] = [space.f64(size + wells), space.f64(size + wells)];
-    this.#work = [space.f64(size), space.f64(size)];
   }
 
   /** Sets the reservoir's pressure and fluxes, and the wells' flow, for a step of `length`. */
@@ -81,6 +85,7 @@ export class PressureSolver {
       const [closed, opened] = [sumOf(reviews, (own) => own.closed), sumOf(reviews, (own) => own.opened)];
       // An iteration leaves less imbalance than it met, so one that met little needs no check.
       if (closed + opened > 0 || imbalance > NONLINEAR_SHARE * wellFlow) {
+        reservoir.refreshMobilities();
         imbalance = this.#linearise(wells, length);
         const { flow, negligible } = this.#measure(wellFlow, length);
         const isWithin = (rate: number, share: number): boolean => rate <= share * flow + negligible;
@@ -114,7 +119,7 @@ export class PressureSolver {
       }
       this.#evenOut();
     }
-    this.#scale ||= Math.max(norm(reservoir.space, this.#excess), this.#flowSize());
+    this.#scale ||= Math.max(norm(reservoir.space, this.#excess), this.#largestFlux);
     if (!this.system.solve(this.#excess, limits.tolerance * this.#scale, this.#change, this.onIteration)) {
       return {
         cause: `the pressure did not converge in ${formatCount(limits.maxIterations, "iteration")}`,
@@ -144,48 +149,29 @@ export class PressureSolver {
       ),
     );
     space.kernels.combine(n, 1, pressure, 1, this.#change, pressure);
-    this.reservoir.refresh();
+    this.reservoir.followPressure();
   }
 
   /** The flow that an imbalance is judged against, and an imbalance too small to matter, in m³/s. */
   #measure(wellFlow: number, length: number): { flow: number; negligible: number } {
-    const { size: n, poreVolume, space } = this.reservoir;
-    // Where oil and water only change places there is no total flux, but each still leaves some cells.
-    const [water, oil] = this.#work.map((outflow) => space.kernels.sumAbs(n, outflow));
     return {
-      flow: Math.max(wellFlow, this.#flowSize(), (water + oil) / 2),
-      negligible: (NEGLIGIBLE_SHARE * space.kernels.sum(n, poreVolume)) / length,
+      flow: Math.max(wellFlow, this.#largestFlux, this.#turnover),
+      negligible: (NEGLIGIBLE_SHARE * this.reservoir.totalPoreVolume) / length,
     };
-  }
-
-  #flowSize(): number {
-    const { maxAbs } = this.reservoir.space.kernels;
-    return Math.max(0, ...this.#flux.map((flux) => maxAbs(flux.length, flux)));
   }
 
   /** Sets the couplings, the fluxes and the excess at the present pressure. Returns the sum of the excess's sizes. */
   #linearise(wells: readonly Well[], length: number): number {
     const { reservoir } = this;
-    const { size: n, amounts, water, oil } = reservoir;
-    const { addRoomNeeded, floodFaceFluxes, scale, sumAbs } = reservoir.space.kernels;
-    const [waterOutflow, oilOutflow] = this.#work.map((work) => work.fill(0));
-    this.#flux.forEach((flux, axis) =>
-      floodFaceFluxes(
-        reservoir.record,
-        axis,
-        water.density,
-        oil.density,
-        flux,
-        this.#couplings[axis],
-        waterOutflow,
-        oilOutflow,
-      ),
+    const { size: n, record, amounts, water, oil } = reservoir;
+    const { floodExcess, floodFaceFluxes, sumAbs } = reservoir.space.kernels;
+    const largest = this.#flux.map((flux, axis) =>
+      floodFaceFluxes(record, axis, water.density, oil.density, flux, this.#couplings[axis]),
     );
+    this.#largestFlux = Math.max(0, ...largest);
     // With nothing compressible the cells are full but for rounding, which a sealed region could not make up.
     const perTime = reservoir.isCompressible ? 1 / length : 0;
-    scale(n, -perTime, reservoir.poreVolume, this.#excess);
-    addRoomNeeded(n, perTime, amounts.water, waterOutflow, reservoir.waterState.shrinkage, this.#excess);
-    addRoomNeeded(n, perTime, amounts.oil, oilOutflow, reservoir.oilState.shrinkage, this.#excess);
+    this.#turnover = floodExcess(record, perTime, amounts.water, amounts.oil, this.#excess) / 2;
     // A well finds its own pressure from its rate, so its own equation has no excess.
     const [cells, excess] = [cellViews(reservoir), this.#excess.view().fill(0, n)];
     for (const well of wells) {
@@ -198,17 +184,17 @@ export class PressureSolver {
   /** Adds storage and wells to the couplings. Returns true if nothing holds the pressure's level. */
   #completeMatrix(wells: readonly Well[], length: number): boolean {
     const { reservoir, system } = this;
-    const { floodStorage, tetherStencil } = reservoir.space.kernels;
     const { rockCompressibility, waterState, oilState } = reservoir;
-    floodStorage(
+    reservoir.space.kernels.floodAnchors(
       reservoir.record,
       length,
       rockCompressibility,
       waterState.compressibility,
       oilState.compressibility,
+      TETHER,
+      this.#couplingList,
       system.stencil.anchor,
     );
-    tetherStencil(system.stencil.record, TETHER);
     system.addWells(wells);
     return (
       !reservoir.isCompressible &&
@@ -253,7 +239,8 @@ export class PressureSolver {
     );
     const { size: n, space, formation } = this.reservoir;
     const { divide, firstOutside, maxAbs, sumAbs } = space.kernels;
-    const [tethered] = this.#work;
+    // The solve has used up the excess, so its room is free.
+    const tethered = this.#excess;
     divide(n, this.#change, this.system.stencil.inverseDiagonal, tethered);
     if (pumped === 0 || TETHER * sumAbs(n, tethered) < 0.01 * pumped) return undefined;
     const half = maxAbs(n, tethered) / 2;
@@ -263,8 +250,9 @@ export class PressureSolver {
   /** Whether the fluids' laws hold in every cell, which they do if they do at the lowest and the highest pressure. */
   #lawsHold(): boolean {
     const { size: n, space, water, oil, pressure, poreVolume } = this.reservoir;
-    const ends = [-1, 1].map((sign) => sign * space.kernels.largestWhere(n, sign, pressure, poreVolume));
-    return water.holdsAt(ends) && oil.holdsAt(ends);
+    const lowest = -space.kernels.largestWhere(n, -1, pressure, poreVolume);
+    const highest = space.kernels.largestWhere(n, 1, pressure, poreVolume);
+    return water.holdsBetween(lowest, highest) && oil.holdsBetween(lowest, highest);
   }
 
   #lawsFailure(wells: readonly Well[]): StepFailure {

@@ -41,6 +41,8 @@ export class Reservoir {
   readonly amounts: ByComponent<F64s>;
   readonly adsorbed: F64s;
   readonly rockMass: F64s;
+  /** The sum of `poreVolume`. */
+  totalPoreVolume = 0;
   readonly #poreReference: number;
 
   constructor(
@@ -81,6 +83,12 @@ export class Reservoir {
     };
     this.amounts = { water: cells(), oil: cells(), polymer: polymerCells() };
     this.flux = faces();
+    const hasCapillarity = this.curves.some(({ capillaryPressure }) => capillaryPressure.some(Boolean));
+    const isMixed = strides.map((stride, axis) =>
+      hasCapillarity
+        ? 0
+        : space.kernels.isLevelAlong(n, stride, formation.transmissibility[axis], formation.head),
+    );
     this.record = space.record("Reservoir", {
       ...this,
       ...this.flowing,
@@ -89,6 +97,9 @@ export class Reservoir {
       transmissibility: space.list(formation.transmissibility),
       flux: space.list(this.flux),
       buoyancy: space.list(faces()),
+      waterCrossing: space.list(faces()),
+      oilCrossing: space.list(faces()),
+      isMixed: space.i32From(isMixed),
       head: formation.head,
       curves: loadTables(
         space,
@@ -97,7 +108,7 @@ export class Reservoir {
           columns: [water, oil, capillaryPressure],
         })),
       ),
-      hasCapillarity: Number(this.curves.some(({ capillaryPressure }) => capillaryPressure.some(Boolean))),
+      hasCapillarity: Number(hasCapillarity),
       waterShrinkage: this.waterState.shrinkage,
       oilShrinkage: this.oilState.shrinkage,
       waterFluidity: this.waterState.fluidity,
@@ -122,6 +133,12 @@ export class Reservoir {
 
   /** Works out all that follows from the pressure, saturation, concentration and fill. */
   refresh(): void {
+    this.followPressure();
+    this.refreshMobilities();
+  }
+
+  /** Works out the pore volumes and the liquids' states, and leaves the mobilities out of date. */
+  followPressure(): void {
     const { kernels } = this.space;
     kernels.expandPores(
       this.size,
@@ -133,7 +150,11 @@ export class Reservoir {
     );
     this.water.evaluate(this.pressure, this.waterState);
     this.oil.evaluate(this.pressure, this.oilState);
-    kernels.refreshMobilities(this.record);
+    this.totalPoreVolume = kernels.sum(this.size, this.poreVolume);
+  }
+
+  refreshMobilities(): void {
+    this.space.kernels.refreshMobilities(this.record);
   }
 
   totals(): ByComponent<number> {
@@ -147,9 +168,9 @@ export class Reservoir {
 
   /** Weighted by the volume of oil, as is usual, or by the pores' if there is next to none. */
   meanPressure(): number {
-    const { dot, sum, weightedDot } = this.space.kernels;
-    const { size: n, poreVolume, pressure, saturation } = this;
-    const [pores, weighted] = [sum(n, poreVolume), dot(n, poreVolume, pressure)];
+    const { dot, weightedDot } = this.space.kernels;
+    const { size: n, poreVolume, pressure, saturation, totalPoreVolume: pores } = this;
+    const weighted = dot(n, poreVolume, pressure);
     const oil = pores - dot(n, poreVolume, saturation);
     return oil > 1e-6 * pores
       ? (weighted - weightedDot(n, poreVolume, saturation, pressure)) / oil
@@ -158,8 +179,7 @@ export class Reservoir {
 
   /** By how much these amounts miss filling the pores, in all, as a share of the pore volume. */
   volumeError({ water, oil }: ByComponent<F64s>): number {
-    const { sum, sumVolumeErrors } = this.space.kernels;
-    return sumVolumeErrors(this.record, water, oil) / sum(this.size, this.poreVolume);
+    return this.space.kernels.sumVolumeErrors(this.record, water, oil) / this.totalPoreVolume;
   }
 
   /** Sets the amounts from the initial state. */

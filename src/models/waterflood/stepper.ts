@@ -84,7 +84,7 @@ export class Stepper {
     const cells = cellViews(reservoir);
     for (const well of wells) well.startStep(cells, { water: water.density, oil: oil.density }, factors);
     for (let repeat = 0; repeat <= MOST_REPEATS; repeat++) {
-      const failure = this.pressure.solve(wells, length) ?? this.transport.solve(wells, length);
+      const failure = this.pressure.solve(wells, length) ?? this.transport.solve(wells, length, repeat > 0);
       if (failure) return failure;
       this.#flow = wells.reduce((total, { totalFlow }) => total + totalFlow, 0);
       this.volumeError = reservoir.volumeError(this.transport.amounts);
@@ -102,9 +102,7 @@ export class Stepper {
 
   /** Whether the transport has changed too much for the pressure that was found before it. */
   #isStale(wells: readonly Well[], length: number): boolean {
-    const { poreVolume, space } = this.reservoir;
-    const allowed =
-      NOISE + (VOLUME_TOLERANCE * length * this.#flow) / space.kernels.sum(poreVolume.length, poreVolume);
+    const allowed = NOISE + (VOLUME_TOLERANCE * length * this.#flow) / this.reservoir.totalPoreVolume;
     const cells = cellViews(this.reservoir);
     return (
       this.volumeError > allowed ||
@@ -118,8 +116,8 @@ export class Stepper {
    * The volume that the wells move is judged likewise.
    */
   error(length: number, horizon: number): number {
-    const { amounts, poreVolume, space } = this.reservoir;
-    const { measureDrift, sum } = space.kernels;
+    const { amounts, totalPoreVolume, space } = this.reservoir;
+    const { measureDrift } = space.kernels;
     const [water, oil, polymer] = COMPONENTS.map((name) => {
       const now = amounts[name];
       measureDrift(
@@ -134,7 +132,7 @@ export class Stepper {
       const [moved, changed, strayed] = this.#sums.view();
       return { error: strayed / 2, scale: moved + (changed * horizon) / length };
     });
-    const noise = NOISE * sum(poreVolume.length, poreVolume);
+    const noise = NOISE * totalPoreVolume;
     const flowError = (length * Math.abs(this.#flow - (this.#lastFlow ?? this.#flow))) / 2;
     return Math.max(
       (FLOW_WEIGHT * flowError) / (this.#pumped + (length + horizon) * this.#flow + noise),
@@ -151,6 +149,7 @@ export class Stepper {
       combine(n, 1 / length, next, -1 / length, amounts[name], this.#trend[name]);
       copy(n, next, amounts[name]);
     }
+    this.transport.keep(length);
     this.#pumped += length * (this.#lastFlow = this.#flow);
     if (polymer) keepAdsorbed(record);
     for (const [now, before] of this.#saved) copy(now.length, now, before);

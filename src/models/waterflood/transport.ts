@@ -30,6 +30,9 @@ export class TransportSolver {
   readonly #allowance: F64s;
   readonly #record: KernelRecord<"FloodStep">;
   readonly #lists: I32s[];
+  /** What the forecast goes by: the saturations after the last step, and their rates of change in it. */
+  readonly #settled: F64s;
+  readonly #trend: F64s;
   #count = 0;
   #usualSweeps = 0;
   #wasted = Infinity;
@@ -45,6 +48,7 @@ export class TransportSolver {
     // No well injects oil, so a step starts from the reservoir's own array of it.
     this.#given = { water: like(amounts.water), oil: amounts.oil, polymer: like(amounts.polymer) };
     [this.#drawn, this.#allowance] = [space.f64(size), space.f64(size)];
+    [this.#settled, this.#trend] = [space.f64From(reservoir.saturation.read()), space.f64(size)];
     this.#lists = Array.from({ length: 3 }, () => space.i32(size));
     const { water: newWater, oil: newOil, polymer: newPolymer } = this.amounts;
     this.#record = space.record("FloodStep", {
@@ -57,9 +61,13 @@ export class TransportSolver {
     });
   }
 
-  /** Sets the reservoir's saturation, concentration and fill, and `amounts`, for a step of `length`. */
-  solve(wells: readonly Well[], length: number): StepFailure | undefined {
-    const { record, space } = this.reservoir;
+  /**
+   * Sets the reservoir's saturation, concentration and fill, and `amounts`, for a step of `length`. A step that is
+   * repeated starts from where its last try ended, and any other from a forecast.
+   */
+  solve(wells: readonly Well[], length: number, isRepeat: boolean): StepFailure | undefined {
+    const { record, space, size, saturation } = this.reservoir;
+    if (!isRepeat) space.kernels.forecastSaturations(size, length, this.#settled, this.#trend, saturation);
     const [order, stack, nextLink] = this.#lists;
     this.#addWells(wells, length);
     const startingSweeps = this.sweeps;
@@ -68,7 +76,7 @@ export class TransportSolver {
     const count = this.#count;
     for (let newtonSteps = 0; newtonSteps <= MOST_NEWTON_STEPS; newtonSteps++) {
       if (newtonSteps > 0) this.#takeNewtonStep(length);
-      this.#allowance.fill(-1);
+      this.#balanceAll(length);
       for (let cost = 0; cost < SWEEPS_PER_NEWTON_STEP;) {
         const solved =
           space.kernels.sweepAlongFlow(record, this.#record, length, this.tolerance, count, order) / count;
@@ -84,9 +92,23 @@ export class TransportSolver {
     };
   }
 
+  /** Says that the step just solved is kept. */
+  keep(length: number): void {
+    const { record, space } = this.reservoir;
+    space.kernels.followSaturations(record, this.#record, length, this.#settled, this.#trend);
+  }
+
   /** Says that the flow has changed too much for the old order of the cells. */
   forget(): void {
     this.#wasted = Infinity;
+  }
+
+  /** Finds the amounts that follow from the present saturations, and so which cells the sweeps must solve. */
+  #balanceAll(length: number): void {
+    const { reservoir } = this;
+    reservoir.fill.fill(1);
+    reservoir.refreshMobilities();
+    reservoir.space.kernels.balanceAllCells(reservoir.record, this.#record, length, this.tolerance);
   }
 
   /** The flow turns slowly, and a sweep in an old order is still right: it only solves more cells twice. */
@@ -138,7 +160,6 @@ export class TransportSolver {
       );
       krylov(rhs, change.fill(0), (left) => !(left > goal));
       if (Number.isFinite(kernels.sum(n, change))) kernels.moveSaturations(n, change, saturation);
-      kernels.refreshMobilities(record);
     });
   }
 }
