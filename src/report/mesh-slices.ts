@@ -4,12 +4,14 @@ import { Grid } from "../mesh/grid.js";
 import { Mesh } from "../mesh/mesh.js";
 import type { Prisms } from "../mesh/prisms.js";
 import { boundsOf, centroid } from "../mesh/simplex.js";
-import type { Slice } from "./slices.js";
+import { type Slice, type Stack, stackOf } from "./slices.js";
 
 const PIXELS = 280_000;
 const [LEAST_SIDE, MOST_SIDE] = [260, 800];
 /** More edges than these would be a grey blur. */
 const MOST_EDGES = 45_000;
+/** Along each axis of a 3D mesh, at each hundredth of its extent. */
+const PLANES = 99;
 
 /** The cell under each pixel, or -1, with the way to the pixel from that cell's centre. */
 interface Raster {
@@ -49,15 +51,14 @@ function rasterOf(mesh: Mesh, grid: Grid, axes: number[], centreOf: (cell: numbe
     const [[left, right], [bottom, top]] = axes.map((axis) => spans[axis]);
     for (let j = bottom; j <= top; j++) {
       for (let i = left; i <= right; i++) {
-        if (weights.some((weight, k) => weight + (i - left) * across[k] + (j - bottom) * up[k] < -1e-9))
-          continue;
+        let k = 0;
+        while (k <= dimension && weights[k] + (i - left) * across[k] + (j - bottom) * up[k] >= -1e-9) k++;
+        if (k <= dimension) continue;
         const pixel = i + j * columns.length;
         cells[pixel] = cell;
-        arms.forEach(
-          (arm, axis) =>
-            (arm[pixel] =
-              (axis === axes[0] ? columns[i] : axis === axes[1] ? rows[j] : origin[axis]) - centre[axis]),
-        );
+        for (let axis = 0; axis < dimension; axis++)
+          arms[axis][pixel] =
+            (axis === axes[0] ? columns[i] : axis === axes[1] ? rows[j] : origin[axis]) - centre[axis];
       }
     }
   }
@@ -97,19 +98,21 @@ function withoutSeam(
   return { ...lines, outline: outline.filter((_, at) => counts.get(places[at]) === 1) };
 }
 
-/** The whole of a 2D mesh, or the three planes through the middle of a 3D one. */
-export function meshSlices(source: Mesh | Prisms, active: Uint8Array): Slice[] {
+/** The whole of a 2D mesh, or evenly spaced planes along each axis of a 3D one. */
+export function meshStacks(source: Mesh | Prisms, active: Uint8Array): Stack[] {
   const mesh = source instanceof Mesh ? source : source.simplices();
   const shownAs = (cell: number): number => (source === mesh ? cell : (mesh.original?.cell[cell] ?? cell));
   const { bounds, dimension, axisNames } = mesh;
-  return (dimension === 2 ? [undefined] : [2, 1, 0]).map((normal) => {
+  /** `offset` is from the middle, as a share of the extent along `normal`. */
+  const sliceAt = (normal?: number, offset = 0): Slice => {
     const axes = [...bounds.keys()].filter((axis) => axis !== normal);
     const [width, height] = axes.map((axis) => bounds[axis][1] - bounds[axis][0]);
     const pixel = Math.sqrt((width * height) / PIXELS);
     const edges = bounds.map(([low, high], axis) => {
       const count =
         axis === normal ? 1 : Math.min(MOST_SIDE, Math.max(LEAST_SIDE, Math.floor((high - low) / pixel)));
-      return Float64Array.from({ length: count + 1 }, (_, at) => low + ((high - low) * at) / count);
+      const first = axis === normal ? low + offset * (high - low) : low;
+      return Float64Array.from({ length: count + 1 }, (_, at) => first + ((high - low) * at) / count);
     });
     const grid = new Grid(edges, false, mesh.depth);
     const { cells, arms } = rasterOf(mesh, grid, axes, (cell) => source.centreOf(shownAs(cell)));
@@ -132,5 +135,9 @@ export function meshSlices(source: Mesh | Prisms, active: Uint8Array): Slice[] {
         return taken;
       },
     };
-  });
+  };
+  if (dimension === 2) return [stackOf("", 1, () => sliceAt())];
+  return [2, 1, 0].map((normal) =>
+    stackOf(axisNames[normal], PLANES, (plane) => sliceAt(normal, (plane + 1) / (PLANES + 1) - 0.5)),
+  );
 }
