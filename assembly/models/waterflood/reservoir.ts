@@ -30,6 +30,8 @@ export class Tables {
   rowAt(table: i32, x: f64): Row {
     const bucket = table * (BUCKETS + 1) + min(BUCKETS, max(0, <i32>(x * BUCKETS)));
     let row = changetype<usize>(this.rows.from(8 * this.buckets[bucket]));
+    // Cells at rest hover about the start of a row, so the first step is taken without a branch to mispredict.
+    row += <usize>(x >= changetype<Row>(row).end) * offsetof<Row>();
     while (x >= changetype<Row>(row).end) row += offsetof<Row>();
     return changetype<Row>(row);
   }

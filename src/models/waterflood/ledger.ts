@@ -30,7 +30,7 @@ export interface WellFlow {
 
 const NONE: Amounts = { oil: 0, water: 0, polymer: 0 };
 
-const nothing = (): Production => ({
+const nothing = (): WellProduction => ({
   oilProduced: 0,
   waterProduced: 0,
   waterInjected: 0,
@@ -41,9 +41,10 @@ const nothing = (): Production => ({
   waterRate: 0,
   injectionRate: 0,
   waterCut: 0,
+  pressure: 0,
 });
 
-const cutOf = ({ waterRate, oilRate }: Production): number => waterRate && waterRate / (waterRate + oilRate);
+const cutOf = (waterRate: number, oilRate: number): number => waterRate && waterRate / (waterRate + oilRate);
 
 /** Rows of values as a list for each key of `like`. */
 function byKey<Row extends object>(like: Row, rows: Row[]): Record<keyof Row, number[]> {
@@ -67,7 +68,7 @@ export class Ledger {
     private readonly stock: () => Amounts & { meanPressure: number },
   ) {
     this.#accounts = names.map(() => ({
-      now: { ...nothing(), pressure: 0 },
+      now: nothing(),
       breakthrough: null,
       flow: 0,
       backflow: 0,
@@ -95,10 +96,9 @@ export class Ledger {
         oilRate: produced.oil,
         waterRate: produced.water,
         injectionRate: injected.water,
-        waterCut: 0,
+        waterCut: cutOf(produced.water, produced.oil),
         pressure,
       };
-      account.now.waterCut = cutOf(account.now);
       if (account.now.waterCut > BREAKTHROUGH_CUT) account.breakthrough ??= time;
       account.flow += length * flow;
       account.backflow += length * backflow;
@@ -170,13 +170,23 @@ export class Ledger {
   }
 
   #totals(): FieldProduction {
-    const total = nothing();
-    for (const key of Object.keys(total) as (keyof Production)[])
-      total[key] = this.#accounts.reduce((sum, { now }) => sum + now[key], 0);
+    // An explicit run takes thousands of cheap steps, beside which spreading or looping over keys is slow.
+    const total = (valueOf: (well: Production) => number): number =>
+      this.#accounts.reduce((sum, { now }) => sum + valueOf(now), 0);
+    const oilRate = total((well) => well.oilRate);
+    const waterRate = total((well) => well.waterRate);
     const { oil, water, polymer, meanPressure } = this.stock();
     return {
-      ...total,
-      waterCut: cutOf(total),
+      oilProduced: total((well) => well.oilProduced),
+      waterProduced: total((well) => well.waterProduced),
+      waterInjected: total((well) => well.waterInjected),
+      oilInjected: total((well) => well.oilInjected),
+      polymerProduced: total((well) => well.polymerProduced),
+      polymerInjected: total((well) => well.polymerInjected),
+      oilRate,
+      waterRate,
+      injectionRate: total((well) => well.injectionRate),
+      waterCut: cutOf(waterRate, oilRate),
       meanPressure,
       oilInPlace: oil,
       waterInPlace: water,

@@ -5,7 +5,7 @@ import { intervalOf } from "../../core/interpolate.js";
 import { formatCount } from "../../core/text.js";
 
 /** As in assembly/models/waterflood/reservoir.ts. */
-const BUCKETS = 1024;
+const [BUCKETS, ROW_LENGTH] = [1024, 8];
 
 /** Three broken lines over ascending x within [0, 1], level beyond its ends. */
 export interface Table {
@@ -14,24 +14,21 @@ export interface Table {
 }
 
 export function loadTables(space: Workspace, tables: readonly Table[]): KernelRecord<"Tables"> {
-  const rows: number[][] = [];
+  const rows: number[] = [];
   const buckets = tables.flatMap(({ x, columns }) => {
-    const first = rows.length;
+    const first = rows.length / ROW_LENGTH;
     const starts = [0, ...x];
     starts.forEach((start, row) => {
-      const [from, to] = [Math.max(row - 1, 0), Math.min(row, x.length - 1)];
-      const lines = columns.flatMap((y) => [
-        y[from],
-        from === to ? 0 : (y[to] - y[from]) / (x[to] - x[from]),
-      ]);
-      rows.push([start, ...lines, x[row] ?? Infinity]);
+      const from = Math.max(row - 1, 0);
+      const to = Math.min(row, x.length - 1);
+      rows.push(start);
+      for (const y of columns) rows.push(y[from], from === to ? 0 : (y[to] - y[from]) / (x[to] - x[from]));
+      rows.push(x[row] ?? Infinity);
     });
-    return Array.from(
-      { length: BUCKETS + 1 },
-      (_, bucket) => first + intervalOf([...starts, Infinity], bucket / BUCKETS),
-    );
+    const edges = [...starts, Infinity];
+    return Array.from({ length: BUCKETS + 1 }, (_, bucket) => first + intervalOf(edges, bucket / BUCKETS));
   });
-  return space.record("Tables", { rows: space.f64From(rows.flat()), buckets: space.i32From(buckets) });
+  return space.record("Tables", { rows: space.f64From(rows), buckets: space.i32From(buckets) });
 }
 
 export const badEntry = (key: string, reason: string, hint?: string): SiltflowError =>

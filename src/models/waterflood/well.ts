@@ -6,6 +6,12 @@ const SLACK = 1e-9;
 /** Other wells move between two tries, so a secant is trusted only within this factor of the expected slope. */
 const SECANT_RANGE = 10;
 
+function sumOf(values: Float64Array): number {
+  let total = 0;
+  for (let at = 0; at < values.length; at++) total += values[at];
+  return total;
+}
+
 /** What the wells read of the cells. The views last until Wasm memory is next allocated. */
 export function cellViews({ pressure, flowing, waterState, formation }: Reservoir) {
   return {
@@ -42,6 +48,7 @@ export class Well {
   readonly conductance: Float64Array;
   /** What would flow the wrong way, were no perforation closed. */
   backflow = 0;
+  readonly #indices: Float64Array;
   readonly #isOpen: boolean[];
   readonly #openConductance: Float64Array;
   /** The pressure at each perforation, less that at the datum. */
@@ -52,6 +59,7 @@ export class Well {
 
   constructor(readonly orders: Orders) {
     this.cells = orders.perforations.map(({ cell }) => cell);
+    this.#indices = Float64Array.from(orders.perforations, ({ index }) => index);
     const perPerforation = (): Float64Array => new Float64Array(this.cells.length);
     [this.flow, this.conductance, this.#openConductance, this.#column] = Array.from(
       { length: 4 },
@@ -62,7 +70,7 @@ export class Well {
   }
 
   get totalFlow(): number {
-    return this.flow.reduce((total, flow) => total + flow);
+    return sumOf(this.flow);
   }
 
   /** False if only a limit on its pressure could stop it, and it has none. */
@@ -83,9 +91,10 @@ export class Well {
     this.aim(cells);
     let [volume, mass] = [0, 0];
     for (let at = this.cells.length - 1; at >= 0; at--) {
-      const { water, oil } = this.#yieldAt(cells, at);
+      const density =
+        this.#waterYield(cells, at) * densities.water + this.#oilYield(cells, at) * densities.oil;
       volume += this.#openConductance[at];
-      mass += this.#openConductance[at] * (water * densities.water + oil * densities.oil);
+      mass += this.#openConductance[at] * density;
       const above = at > 0 ? cells.head[this.cells[at - 1]] : this.orders.datum;
       this.#column[at] = (mass / volume) * (cells.head[this.cells[at]] - above);
     }
@@ -149,41 +158,41 @@ export class Well {
   }
 
   /** By what share its cells' mobility has changed since its flow was found. */
-  mobilityChange({ waterMobility, oilMobility }: CellViews): number {
-    let [before, change] = [0, 0];
-    this.orders.perforations.forEach(({ cell, index }, at) => {
-      before += this.#openConductance[at];
-      change += index * (waterMobility[cell] + oilMobility[cell]) - this.#openConductance[at];
-    });
-    return Math.abs(change) / before;
+  mobilityChange(cells: CellViews): number {
+    let now = 0;
+    for (let at = 0; at < this.cells.length; at++) now += this.#conductanceAt(cells, at);
+    return Math.abs(now / sumOf(this.#openConductance) - 1);
   }
 
   /** At the surface in m³/s, in or out as the well's type says. */
   surfaceRates(cells: CellViews, weights = this.flow): { water: number; oil: number; polymer: number } {
+    const { sign, polymer: injected } = this.orders;
     const rates = { water: 0, oil: 0, polymer: 0 };
-    weights.forEach((flow, at) => {
-      const { water, oil } = this.#yieldAt(cells, at);
-      rates.water += flow * water;
-      rates.oil += flow * oil;
-      rates.polymer +=
-        flow * water * (this.orders.sign < 0 ? this.orders.polymer : (cells.carried[this.cells[at]] ?? 0));
-    });
+    for (let at = 0; at < weights.length; at++) {
+      const water = weights[at] * this.#waterYield(cells, at);
+      rates.water += water;
+      rates.oil += weights[at] * this.#oilYield(cells, at);
+      if (cells.carried.length > 0)
+        rates.polymer += water * (sign < 0 ? injected : cells.carried[this.cells[at]]);
+    }
     return rates;
   }
 
-  #yieldAt(cells: CellViews, at: number): { water: number; oil: number } {
-    const cell = this.cells[at];
-    return this.orders.sign > 0
-      ? { water: cells.waterYield[cell], oil: cells.oilYield[cell] }
-      : { water: cells.waterShrinkage[cell], oil: 0 };
+  #waterYield(cells: CellViews, at: number): number {
+    return (this.orders.sign > 0 ? cells.waterYield : cells.waterShrinkage)[this.cells[at]];
+  }
+
+  #oilYield(cells: CellViews, at: number): number {
+    return this.orders.sign > 0 ? cells.oilYield[this.cells[at]] : 0;
   }
 
   /** An injector, too, meets the mobility of all that is in the cell, which it has to push aside. */
-  #takeMobilities({ waterMobility, oilMobility }: CellViews): void {
-    this.orders.perforations.forEach(
-      ({ cell, index }, at) =>
-        (this.#openConductance[at] = index * (waterMobility[cell] + oilMobility[cell])),
-    );
+  #conductanceAt({ waterMobility, oilMobility }: CellViews, at: number): number {
+    return this.#indices[at] * (waterMobility[this.cells[at]] + oilMobility[this.cells[at]]);
+  }
+
+  #takeMobilities(cells: CellViews): void {
+    for (let at = 0; at < this.cells.length; at++) this.#openConductance[at] = this.#conductanceAt(cells, at);
   }
 
   /** What those flows would be, as a share of each limit on a rate. */
@@ -201,14 +210,11 @@ export class Well {
    */
   aim(cells: CellViews, isRepeat = false): void {
     const forward = this.flow.map((flow) => Math.max(0, flow));
-    const [flow, conductance] = [forward, this.#openConductance].map((values) =>
-      values.reduce((sum, each) => sum + each),
-    );
-    const [loads, margins, before] = [
-      this.#loads(cells, forward),
-      this.#loads(cells, this.#openConductance),
-      this.#lastTry,
-    ];
+    const flow = sumOf(forward);
+    const conductance = sumOf(this.#openConductance);
+    const loads = this.#loads(cells, forward);
+    const margins = this.#loads(cells, this.#openConductance);
+    const before = this.#lastTry;
     const caps = loads.map((load, limit) => {
       const usual = Math.max(margins[limit] / conductance, load / flow || 0);
       const secant = isRepeat && before ? (load - before.loads[limit]) / (flow - before.flow) : NaN;
@@ -224,16 +230,16 @@ export class Well {
     const { sign } = this.orders;
     // Pressures are taken from that of the first cell, so that a small drawdown keeps its digits.
     const base = pressure[this.cells[0]];
-    const heads = this.cells.map(
-      (cell, at) => pressure[cell] - base + (change?.[cell] ?? 0) - this.#column[at],
-    );
+    const headAt = (at: number): number =>
+      pressure[this.cells[at]] - base + (change ? change[this.cells[at]] : 0) - this.#column[at];
+    const { conductance, flow } = this;
     let level = this.orders.pressure - base;
     if (this.control === "rate") {
-      const total = this.conductance.reduce((sum, value) => sum + value);
-      level =
-        (heads.reduce((sum, head, at) => sum + head * this.conductance[at], 0) - sign * this.#cap) / total;
+      let pull = 0;
+      for (let at = 0; at < flow.length; at++) pull += headAt(at) * conductance[at];
+      level = (pull - sign * this.#cap) / sumOf(conductance);
     }
     this.pressure = this.control === "rate" ? base + level : this.orders.pressure;
-    heads.forEach((head, at) => (this.flow[at] = sign * this.conductance[at] * (head - level)));
+    for (let at = 0; at < flow.length; at++) flow[at] = sign * conductance[at] * (headAt(at) - level);
   }
 }
