@@ -208,16 +208,3 @@ export function stencilSweepBack(stencil: Stencil, b: F64s, x: F64s): void {
     relaxRow(stencil, start, x, -1);
   }
 }
-
-/** Adds to each cell's anchor that share of its couplings. */
-export function tetherStencil(stencil: Stencil, share: f64): void {
-  for (let axis = 0; 2 * axis < stencil.links; axis++) {
-    const lower = stencil.couplings[axis];
-    const upper = lower.from(stencil.offsets[2 * axis + 1]);
-    const anchor = stencil.anchor;
-    const last = stencil.size - 1;
-    for (let i = 0; i < last; i += 2)
-      anchor.setPair(i, addProduct(anchor.pair(i), both(share), add(lower.pair(i), upper.pair(i))));
-    if (stencil.size & 1) anchor[last] += share * (lower[last] + upper[last]);
-  }
-}

@@ -14,7 +14,7 @@ const SWEEPS_PER_NEWTON_STEP = 10;
 const LOOKING_COST = 0.02;
 /** Ordering the cells costs this share of a sweep, so an order is kept until it has wasted as much, or has aged. */
 const ORDERING_COST = 0.15;
-const AGEING = 0.02;
+const AGEING = 0.004;
 const MOST_NEWTON_STEPS = 20;
 const NEWTON_REDUCTION = 1e-3;
 const NEWTON_ITERATIONS = 40;
@@ -34,7 +34,8 @@ export class TransportSolver {
   readonly #settled: F64s;
   readonly #trend: F64s;
   #count = 0;
-  #usualSweeps = 0;
+  /** The share of the cells that was solved after the first sweep, when the order was new. */
+  #usuallyAgain = 0;
   #wasted = Infinity;
 
   constructor(
@@ -70,18 +71,19 @@ export class TransportSolver {
     if (!isRepeat) space.kernels.forecastSaturations(size, length, this.#settled, this.#trend, saturation);
     const [order, stack, nextLink] = this.#lists;
     this.#addWells(wells, length);
-    const startingSweeps = this.sweeps;
     const isFresh = this.#wasted > ORDERING_COST;
     if (isFresh) this.#count = space.kernels.orderAlongFlow(record, order, stack, nextLink.fill(0));
     const count = this.#count;
+    let again = 0;
     for (let newtonSteps = 0; newtonSteps <= MOST_NEWTON_STEPS; newtonSteps++) {
       if (newtonSteps > 0) this.#takeNewtonStep(length);
       this.#balanceAll(length);
       for (let cost = 0; cost < SWEEPS_PER_NEWTON_STEP;) {
         const solved =
           space.kernels.sweepAlongFlow(record, this.#record, length, this.tolerance, count, order) / count;
-        if (solved === 0) return void this.#judgeOrder(isFresh, this.sweeps - startingSweeps);
+        if (solved === 0) return void this.#judgeOrder(isFresh, again);
         this.sweeps += solved;
+        if (cost > 0 || newtonSteps > 0) again += solved;
         cost += solved + LOOKING_COST;
         this.onIteration();
       }
@@ -112,9 +114,9 @@ export class TransportSolver {
   }
 
   /** The flow turns slowly, and a sweep in an old order is still right: it only solves more cells twice. */
-  #judgeOrder(isFresh: boolean, sweeps: number): void {
-    if (isFresh) [this.#usualSweeps, this.#wasted] = [sweeps, 0];
-    else this.#wasted += Math.max(0, sweeps - this.#usualSweeps) + AGEING;
+  #judgeOrder(isFresh: boolean, again: number): void {
+    if (isFresh) [this.#usuallyAgain, this.#wasted] = [again, 0];
+    else this.#wasted += Math.max(0, again - this.#usuallyAgain) + AGEING;
   }
 
   #addWells(wells: readonly Well[], length: number): void {
