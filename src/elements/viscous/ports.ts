@@ -1,6 +1,7 @@
 // Openings with a given inflow. Each has one pressure, which is found by superposing the flows that a unit of it drives.
 import type { F64s } from "../../../bindings/workspace.js";
-import { directSolver } from "../../solvers/direct/direct-solver.js";
+import { FactoredMatrix } from "../../solvers/direct/factored-matrix.js";
+import { loadMatrix } from "../../solvers/sparse-matrix.js";
 import type { BoundaryLayout } from "./layout.js";
 import type { SideData, SideVectors } from "./side-data.js";
 import type { FlowSystem } from "./system.js";
@@ -49,12 +50,15 @@ export function drivePorts(
       values: pairs.map(([row, column]) => dot(size, loads[row], responses[column])),
     };
     const lacking = ports.map(({ given }, port) => (given.inflow ?? 0) - dot(size, loads[port], x));
-    directSolver(conductance, { method: "lu" })
-      .solve(lacking)
-      .x.forEach((pressure, port) => {
-        combine(size, 1, x, pressure, responses[port], x);
-        combine(total, 1, system.load, pressure, loads[port], system.load);
-        push(tractions, port, pressure);
-      });
+    // A solver of its own would be a Wasm instance of its own, which costs far more than so small a solve.
+    const factored = new FactoredMatrix(scope, loadMatrix(scope, conductance));
+    const pressures = scope.f64(ports.length);
+    factored.factor(["lu"]);
+    factored.solve(scope.f64From(lacking), pressures, scope.f64(ports.length));
+    pressures.read().forEach((pressure, port) => {
+      combine(size, 1, x, pressure, responses[port], x);
+      combine(total, 1, system.load, pressure, loads[port], system.load);
+      push(tractions, port, pressure);
+    });
   });
 }
