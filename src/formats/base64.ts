@@ -8,8 +8,9 @@ const ARGUMENTS = 8192;
 export function encodeBase64(bytes: Uint8Array & { toBase64?(): string }): string {
   if (bytes.toBase64) return bytes.toBase64();
   let text = "";
+  // A spread would go through an iterator, byte by byte.
   for (let at = 0; at < bytes.length; at += ARGUMENTS)
-    text += String.fromCharCode(...bytes.subarray(at, at + ARGUMENTS));
+    text += Reflect.apply(String.fromCharCode, null, bytes.subarray(at, at + ARGUMENTS));
   return btoa(text);
 }
 

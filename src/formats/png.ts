@@ -14,8 +14,8 @@ function chunk(type: string, data: ArrayLike<number>): Uint8Array {
   return bytes;
 }
 
-/** A PNG whose pixels, row by row from the top, index a palette of [red, green, blue]. Index 0 is transparent. */
-export function writePng(width: number, pixels: Uint8Array, palette: readonly number[][]): Uint8Array {
+/** A PNG whose pixels, row by row from the top, index a palette of red, green and blue bytes. Index 0 is transparent. */
+export function writePng(width: number, pixels: Uint8Array, palette: Uint8Array): Uint8Array {
   const height = pixels.length / width;
   // Each row starts with its filter, 0 for none.
   const rows = new Uint8Array((width + 1) * height);
@@ -24,7 +24,7 @@ export function writePng(width: number, pixels: Uint8Array, palette: readonly nu
   const parts = [
     SIGNATURE,
     chunk("IHDR", [...bigEndian(width), ...bigEndian(height), 8, INDEXED_COLOUR, 0, 0, 0]),
-    chunk("PLTE", palette.flat()),
+    chunk("PLTE", palette),
     chunk("tRNS", [0]),
     chunk("IDAT", zlibSync(rows, { level: 3 })),
     chunk("IEND", []),

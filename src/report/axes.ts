@@ -21,6 +21,16 @@ export function typeset(text: string): string {
   );
 }
 
+/** A function of its own, since the engine would otherwise compile all of its caller for this loop's sake. */
+function widen(extremes: Record<"low" | "high" | "lowestPositive", number>, list: ArrayLike<number>): void {
+  for (let i = 0; i < list.length; i++) {
+    const value = list[i];
+    if (value < extremes.low) extremes.low = value;
+    if (value > extremes.high) extremes.high = value;
+    if (value > 0 && value < extremes.lowestPositive) extremes.lowestPositive = value;
+  }
+}
+
 /** Maps SI values to the interval from 0 to 1, and has ticks at round numbers of the unit shown. */
 export class Axis {
   readonly title: string;
@@ -36,14 +46,10 @@ export class Axis {
 
   /** Spans all the values in `lists`. `padding` is the share of that span which is added at each end. */
   constructor({ label, unit, log, decades = 12, range }: Scale, lists: ArrayLike<number>[], padding = 0) {
-    let [low, high, lowestPositive] = [Infinity, -Infinity, Infinity];
-    for (const list of range ? [range] : lists) {
-      for (let i = 0; i < list.length; i++) {
-        if (list[i] < low) low = list[i];
-        if (list[i] > high) high = list[i];
-        if (list[i] > 0 && list[i] < lowestPositive) lowestPositive = list[i];
-      }
-    }
+    const extremes = { low: Infinity, high: -Infinity, lowestPositive: Infinity };
+    for (const list of range ? [range] : lists) widen(extremes, list);
+    const { lowestPositive } = extremes;
+    let { low, high } = extremes;
     if (low > high) [low, high] = [0, 0];
     this.#factor = parseUnit(unit).factor;
     this.isLog = log === true && high >= LEAST_LOG_RATIO * lowestPositive;

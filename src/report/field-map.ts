@@ -148,9 +148,8 @@ export class FieldMap {
     const stride = this.#edges[0].length - 1;
     const shades = shadesOf(values, this.colour);
     const pixels = new Uint8Array(columns.length * rows.length);
-    rows.forEach((row, y) =>
-      columns.forEach((column, x) => (pixels[x + y * columns.length] = shades[column + row * stride])),
-    );
+    for (let y = 0, at = 0; y < rows.length; y++)
+      for (let x = 0; x < columns.length; x++) pixels[at++] = shades[columns[x] + rows[y] * stride];
     return image(this.#frame, columns.length, pixels);
   }
 

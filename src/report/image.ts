@@ -18,7 +18,7 @@ export const RAMPS = {
 type Ramp = keyof typeof RAMPS;
 
 /** Made once, since a report draws them for every view and time. */
-const palettes: Partial<Record<Ramp, number[][]>> = {};
+const palettes: Partial<Record<Ramp, Uint8Array>> = {};
 const bars: Partial<Record<Ramp, string>> = {};
 
 /** Of "#rrggbb" or "rgb(r, g, b)". */
@@ -37,8 +37,10 @@ export function shadesOf(values: Float64Array, colour: Axis): Uint8Array {
 }
 
 function encode(width: number, shades: Uint8Array, ramp: Ramp): string {
-  const palette = (palettes[ramp] ??= Array.from({ length: SHADES + 1 }, (_, index) =>
-    channelsOf(RAMPS[ramp](Math.max(0, index - 1) / (SHADES - 1))),
+  const palette = (palettes[ramp] ??= new Uint8Array(
+    Array.from({ length: SHADES + 1 }, (_, index) =>
+      channelsOf(RAMPS[ramp](Math.max(0, index - 1) / (SHADES - 1))),
+    ).flat(),
   ));
   return encodeBase64(writePng(width, shades, palette));
 }

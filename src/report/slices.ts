@@ -80,7 +80,9 @@ function sliceOf(grid: Grid, active: Uint8Array, axes: number[], normal?: number
         .join(", ")})`,
     take({ values }) {
       const taken = new Float64Array(columns * rows);
-      for (let at = 0; at < taken.length; at++) taken[at] = active[cellOf(at)] ? values[cellOf(at)] : NaN;
+      for (let start = 0; start < taken.length; start += columns)
+        for (let at = start, cell = cellOf(start); at < start + columns; at++, cell += across)
+          taken[at] = active[cell] ? values[cell] : NaN;
       return taken;
     },
   };
