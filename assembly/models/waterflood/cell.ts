@@ -97,55 +97,70 @@ export function positivePart(x: f64): f64 {
   return (x + abs(x)) / 2;
 }
 
+/** Adds a face that a mixture crosses. Which way cannot be foreseen, so both are worked out and nothing branches on it. */
+@inline
+function gatherMixed(reservoir: Reservoir, index: i32, neighbour: i32, volume: f64): void {
+  const cell = current();
+  const outlet = outletAt(cell.outlets);
+  outlet.neighbour = neighbour;
+  outlet.volume = volume;
+  cell.outlets += <i32>(volume > 0);
+  const leaving = positivePart(volume);
+  cell.mixedOutflow += leaving;
+  // On the rim there is no neighbour to read.
+  const source = select(neighbour, index, volume < 0);
+  const water = (leaving - volume) * reservoir.waterYield[source];
+  cell.givenWater += water;
+  cell.givenOil += (leaving - volume) * reservoir.oilYield[source];
+  if (reservoir.hasPolymer) cell.givenPolymer += water * reservoir.polymer.carried[source];
+}
+
+/** Adds a face of an axis along which the fluids may part. `outward` is 1 for the upper face and -1 for the lower. */
+@inline
+function gatherApart(
+  reservoir: Reservoir,
+  length: f64,
+  axis: i32,
+  neighbour: i32,
+  face: i32,
+  outward: f64,
+): void {
+  const transmissibility = reservoir.transmissibility[axis][face];
+  if (transmissibility == 0) return;
+  const exchange = exchangeAt(current().exchanges++);
+  exchange.neighbour = neighbour;
+  exchange.volume = outward * length * reservoir.flux[axis][face];
+  exchange.link = length * transmissibility;
+  exchange.drive = outward * reservoir.buoyancy[axis][face];
+  if (reservoir.hasCapillarity) exchange.drive += reservoir.capillaryPressure[neighbour];
+}
+
 /** Makes that cell the current one: sorts its faces, and adds up what flows in whatever its own state. */
 @inline
 export function gatherCell(reservoir: Reservoir, step: FloodStep, length: f64, index: i32): void {
   const cell = current();
-  const hasPolymer = reservoir.hasPolymer;
-  let water = step.water[index];
-  let oil = step.oil[index];
-  let polymer = hasPolymer ? step.polymer[index] : 0;
-  let mixedOutflow = step.drawn[index];
-  let exchanges = 0;
-  let outlets = 0;
-  for (let link = 0, links = reservoir.links; link < links; link++) {
-    const neighbour = index + reservoir.offsets[link];
-    const face = max(index, neighbour);
-    const transmissibility = reservoir.transmissibility[link >> 1][face];
-    if (transmissibility == 0) continue;
-    const outward: f64 = link & 1 ? 1 : -1;
-    const volume = outward * length * reservoir.flux[link >> 1][face];
-    const buoyancy = reservoir.buoyancy[link >> 1][face];
-    if (buoyancy != 0 || reservoir.hasCapillarity) {
-      const exchange = exchangeAt(exchanges++);
-      exchange.neighbour = neighbour;
-      exchange.volume = volume;
-      exchange.link = length * transmissibility;
-      exchange.drive = outward * buoyancy + reservoir.capillaryPressure[neighbour];
-      continue;
-    }
-    // Which way a face flows cannot be foreseen, so both ways are worked out and nothing branches on it.
-    const outlet = outletAt(outlets);
-    outlet.neighbour = neighbour;
-    outlet.volume = volume;
-    outlets += <i32>(volume > 0);
-    const leaving = positivePart(volume);
-    mixedOutflow += leaving;
-    const entering = (leaving - volume) * reservoir.waterYield[neighbour];
-    water += entering;
-    oil += (leaving - volume) * reservoir.oilYield[neighbour];
-    if (hasPolymer) polymer += entering * reservoir.polymer.carried[neighbour];
-  }
   cell.index = index;
-  cell.exchanges = exchanges;
-  cell.outlets = outlets;
+  cell.exchanges = 0;
+  cell.outlets = 0;
+  cell.mixedOutflow = step.drawn[index];
+  cell.givenWater = step.water[index];
+  cell.givenOil = step.oil[index];
+  cell.givenPolymer = reservoir.hasPolymer ? step.polymer[index] : 0;
+  for (let axis = 0, axes = reservoir.axes; axis < axes; axis++) {
+    const before = index - reservoir.strideOf(axis);
+    const after = index + reservoir.strideOf(axis);
+    if (reservoir.isMixed[axis]) {
+      const flux = reservoir.flux[axis];
+      gatherMixed(reservoir, index, before, -length * flux[index]);
+      gatherMixed(reservoir, index, after, length * flux[after]);
+    } else {
+      gatherApart(reservoir, length, axis, before, index, -1);
+      gatherApart(reservoir, length, axis, after, after, 1);
+    }
+  }
   cell.poreVolume = reservoir.poreVolume[index];
   cell.waterFactor = 1 / reservoir.waterShrinkage[index];
   cell.oilFactor = 1 / reservoir.oilShrinkage[index];
-  cell.mixedOutflow = mixedOutflow;
-  cell.givenWater = water;
-  cell.givenOil = oil;
-  cell.givenPolymer = polymer;
 }
 
 /**

@@ -5,6 +5,9 @@ import { F64List, F64s, I32s } from "../../core/arrays";
 /** A table is found by which of this many equal parts of [0, 1] its argument is in. */
 const BUCKETS = 1024;
 
+/** Adding this leaves a number, rounded, in the low bits of the sum. A cast takes several checks and three times as long. */
+const WHOLE: f64 = 6755399441055744;
+
 /** A row of a table: where its interval starts, and three broken lines' values and slopes there. */
 @unmanaged
 class Row {
@@ -28,7 +31,8 @@ export class Tables {
 
   @inline
   rowAt(table: i32, x: f64): Row {
-    const bucket = table * (BUCKETS + 1) + min(BUCKETS, max(0, <i32>(x * BUCKETS)));
+    const bucket =
+      table * (BUCKETS + 1) + min(BUCKETS, max(0, <i32>reinterpret<i64>(x * BUCKETS - 0.5 + WHOLE)));
     let row = changetype<usize>(this.rows.from(8 * this.buckets[bucket]));
     // Cells at rest hover about the start of a row, so the first step is taken without a branch to mispredict.
     row += <usize>(x >= changetype<Row>(row).end) * offsetof<Row>();
