@@ -13,13 +13,11 @@ const FLOW_FLAGS = [
 ];
 const lastResult = () => JSON.parse(readFileSync(join(build, "results/result.json"), "utf8"));
 
-export function waterflood() {
-  const hasFlow = spawnSync("flow", ["--version"]).status === 0;
-  if (!hasFlow)
-    console.error(
-      "There is no flow, so nothing is compared with it. On Debian: sudo apt-get install libopm-simulators-bin\n",
-    );
-  const { deck, reference, volume, tolerance } = FLOODS.Egg;
+/** How many times as fast as Flow the whole command should be. */
+const LEAST_SPEED_UP = 20;
+
+function besideFlow(name, hasFlow) {
+  const { deck, reference, volume, tolerance } = FLOODS[name];
   const path = dataPath(`reservoir/${deck}`);
   const best = bestOf({
     ...(hasFlow && {
@@ -29,14 +27,31 @@ export function waterflood() {
   });
   const { oilProduced } = readReference(dataPath(`reservoir/${reference}`), volume);
   report(best, [
-    ...(hasFlow ? [["whole command, over Flow's", best.siltflow.seconds / best.flow.seconds, 1 / 8]] : []),
-    ["peak GB", best.siltflow.bytes / 1e9, 0.3],
+    ...(hasFlow
+      ? [
+          [
+            `${name}, times as fast as Flow`,
+            best.flow.seconds / best.siltflow.seconds,
+            { least: LEAST_SPEED_UP },
+          ],
+        ]
+      : []),
+    [`${name}, peak GB`, best.siltflow.bytes / 1e9, 0.3],
     [
-      "oil produced, largest relative difference",
+      `${name}, largest relative difference in oil produced`,
       largestShare(lastResult().series.oilProduced, oilProduced),
       tolerance,
     ],
   ]);
+}
+
+export function waterflood() {
+  const hasFlow = spawnSync("flow", ["--version"]).status === 0;
+  if (!hasFlow)
+    console.error(
+      "There is no flow, so nothing is compared with it. On Debian: sudo apt-get install libopm-simulators-bin\n",
+    );
+  for (const name of ["Egg", "SPE10 layer 85"]) besideFlow(name, hasFlow);
 }
 
 export function spe10() {

@@ -161,6 +161,33 @@ describe("displacement", () => {
     },
   );
 
+  // Odd counts leave the pairs of cells ragged. The last two make the fluids part along one axis, and along all.
+  test.each([
+    ["one mixture", {}],
+    ["gravity", { gravity }],
+    ["capillarity", { gravity, curves: { corey: { ...corey, capillaryPressure: 0.05 * bar } } }],
+  ])("with %s, most cells need no solve, and end within the tolerance of solving all", (_, forces) => {
+    const flood = (tolerance) =>
+      waterflood(
+        pattern({
+          domain: { size: [100, 100, 10], cells: [9, 7, 3] },
+          ...compressible,
+          oil: { ...compressible.oil, density: 800 },
+          water: { ...compressible.water, density: 1050 },
+          initial: { pressure: 100 * bar },
+          time: { end: 500 * day, steps: 100 },
+          solver: { tolerance },
+          ...forces,
+        }),
+      );
+    const [usual, tight] = [flood(5e-4), flood(1e-9)];
+    expect(usual.diagnostics.sweeps).toBeLessThan(50);
+    expect(tight.diagnostics.sweeps).toBeGreaterThan(100);
+    expect(usual.diagnostics.massBalance).toBeLessThan(1e-12);
+    expect(largestDifference(usual.fields.waterSaturation, tight.fields.waterSaturation)).toBeLessThan(5e-4);
+    expectNear(usual.summary.oilProduced, tight.summary.oilProduced, 5e-4);
+  });
+
   test("steps can be taken one by one, and cancelled", () => {
     const steps = [...waterfloodSteps(pattern({ time: { end: 100 * day, steps: 4 } }))];
     expect(steps.map(({ time }) => time / day)).toEqual([25, 50, 75, 100]);

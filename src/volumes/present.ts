@@ -47,7 +47,8 @@ export function meshPlots(grid: Cells): FieldPlot[] {
 /** A row for each active cell, with its centre, unless the grid is large. */
 export function cellTable(grid: Cells, active: Uint8Array, columns: DataTable["columns"]): DataTable[] {
   if (grid.cellCount > MOST_TABLE_ROWS) return [];
-  const cells = [...active.keys()].filter((cell) => active[cell]);
+  const cells: number[] = [];
+  for (let cell = 0; cell < active.length; cell++) if (active[cell]) cells.push(cell);
   const coordinatesAlong = (axis: number): number[] => {
     if (!(grid instanceof Grid)) return cells.map((cell) => grid.centreOf(cell)[axis]);
     const [along, stride] = [

@@ -78,7 +78,7 @@ export class PressureSolver {
       this.#applyChange();
 
       const found = wells.map(({ flow, pressure }) => ({ flow: flow.slice(), pressure }));
-      const wellFlow = sumOf(wells, ({ flow }) => sumOf([...flow], Math.abs));
+      const wellFlow = sumOf(wells, ({ flow }) => flow.reduce((total, each) => total + Math.abs(each), 0));
       const reviews = wells.map((well) =>
         well.reviewPerforations(reservoir.pressure.view(), iteration <= MOST_REOPENINGS),
       );

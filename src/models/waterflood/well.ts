@@ -6,6 +6,7 @@ const SLACK = 1e-9;
 /** Other wells move between two tries, so a secant is trusted only within this factor of the expected slope. */
 const SECANT_RANGE = 10;
 
+/** Wells are worked out too seldom for the engine to optimise, and a plain loop is then much faster than a callback. */
 function sumOf(values: Float64Array): number {
   let total = 0;
   for (let at = 0; at < values.length; at++) total += values[at];
@@ -53,6 +54,8 @@ export class Well {
   readonly #openConductance: Float64Array;
   /** The pressure at each perforation, less that at the datum. */
   readonly #column: Float64Array;
+  /** Room for the flow without what goes the wrong way. */
+  readonly #forward: Float64Array;
   #factors: VolumeFactors = { water: 1, oil: 1 };
   #cap = Infinity;
   #lastTry: { flow: number; loads: number[] } | undefined;
@@ -61,8 +64,8 @@ export class Well {
     this.cells = orders.perforations.map(({ cell }) => cell);
     this.#indices = Float64Array.from(orders.perforations, ({ index }) => index);
     const perPerforation = (): Float64Array => new Float64Array(this.cells.length);
-    [this.flow, this.conductance, this.#openConductance, this.#column] = Array.from(
-      { length: 4 },
+    [this.flow, this.conductance, this.#openConductance, this.#column, this.#forward] = Array.from(
+      { length: 5 },
       perPerforation,
     );
     this.#isOpen = this.cells.map(() => true);
@@ -209,7 +212,8 @@ export class Well {
    * it is the steeper of theirs and the present mixture's.
    */
   aim(cells: CellViews, isRepeat = false): void {
-    const forward = this.flow.map((flow) => Math.max(0, flow));
+    const forward = this.#forward;
+    for (let at = 0; at < forward.length; at++) forward[at] = Math.max(0, this.flow[at]);
     const flow = sumOf(forward);
     const conductance = sumOf(this.#openConductance);
     const loads = this.#loads(cells, forward);
