@@ -8,7 +8,7 @@ import type { WaterfloodSettings, WellSettings } from "./options.js";
 import type { Reservoir } from "./reservoir.js";
 import { badEntry } from "./tables.js";
 
-const RATES = ["waterRate", "oilRate", "liquidRate", "reservoirRate"] as const;
+export const RATES = ["waterRate", "oilRate", "liquidRate", "reservoirRate"] as const;
 /** A change that gives one of these moves the well. */
 const FORMS = ["at", "cell", "completions", "side"] as const;
 const BORE = [...FORMS, "layers", "direction", "diameter", "skin"] as const;

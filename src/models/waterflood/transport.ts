@@ -71,13 +71,13 @@ export class TransportSolver {
     if (!isRepeat) space.kernels.forecastSaturations(size, length, this.#settled, this.#trend, saturation);
     const [order, stack, nextLink] = this.#lists;
     this.#addWells(wells, length);
+    this.#balanceAll(length);
     const isFresh = this.#wasted > ORDERING_COST;
     if (isFresh) this.#count = space.kernels.orderAlongFlow(record, order, stack, nextLink.fill(0));
     const count = this.#count;
     let again = 0;
     for (let newtonSteps = 0; newtonSteps <= MOST_NEWTON_STEPS; newtonSteps++) {
       if (newtonSteps > 0) this.#takeNewtonStep(length);
-      this.#balanceAll(length);
       for (let cost = 0; cost < SWEEPS_PER_NEWTON_STEP;) {
         const solved =
           space.kernels.sweepAlongFlow(record, this.#record, length, this.tolerance, count, order) / count;
@@ -162,6 +162,9 @@ export class TransportSolver {
       );
       krylov(rhs, change.fill(0), (left) => !(left > goal));
       if (Number.isFinite(kernels.sum(n, change))) kernels.moveSaturations(n, change, saturation);
+      kernels.refreshMobilities(record);
     });
+    // Balancing all at once would reset the fills, which have come as slowly as the saturations.
+    this.#allowance.fill(-1);
   }
 }

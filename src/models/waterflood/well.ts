@@ -1,5 +1,5 @@
 import type { Reservoir } from "./reservoir.js";
-import type { Orders } from "./schedule.js";
+import { type Orders, RATES } from "./schedule.js";
 
 /** A limit may be passed by this share before the well changes its control, so that rounding does not flip it to and fro. */
 const SLACK = 1e-9;
@@ -49,6 +49,7 @@ export class Well {
   readonly conductance: Float64Array;
   /** What would flow the wrong way, were no perforation closed. */
   backflow = 0;
+  readonly #hasRateLimit: boolean;
   readonly #indices: Float64Array;
   readonly #isOpen: boolean[];
   readonly #openConductance: Float64Array;
@@ -62,6 +63,7 @@ export class Well {
 
   constructor(readonly orders: Orders) {
     this.cells = orders.perforations.map(({ cell }) => cell);
+    this.#hasRateLimit = RATES.some((limit) => orders[limit] < Infinity);
     this.#indices = Float64Array.from(orders.perforations, ({ index }) => index);
     const perPerforation = (): Float64Array => new Float64Array(this.cells.length);
     [this.flow, this.conductance, this.#openConductance, this.#column, this.#forward] = Array.from(
@@ -91,7 +93,8 @@ export class Well {
   startStep(cells: CellViews, densities: VolumeFactors, factors: VolumeFactors): void {
     this.#factors = factors;
     this.#takeMobilities(cells);
-    this.aim(cells);
+    // An injector aims whenever it is linearised.
+    if (this.orders.sign > 0) this.aim(cells);
     let [volume, mass] = [0, 0];
     for (let at = this.cells.length - 1; at >= 0; at--) {
       const density =
@@ -156,6 +159,7 @@ export class Well {
 
   /** By what share the well misses its rate, or passes it, now that the cells yield what they do. */
   rateError(cells: CellViews): number {
+    if (!this.#hasRateLimit) return 0;
     const excess = Math.max(...this.#loads(cells, this.flow)) - 1;
     return this.control === "rate" ? Math.abs(excess) : Math.max(0, excess);
   }
@@ -212,6 +216,7 @@ export class Well {
    * it is the steeper of theirs and the present mixture's.
    */
   aim(cells: CellViews, isRepeat = false): void {
+    if (!this.#hasRateLimit) return;
     const forward = this.#forward;
     for (let at = 0; at < forward.length; at++) forward[at] = Math.max(0, this.flow[at]);
     const flow = sumOf(forward);
