@@ -1,20 +1,21 @@
-import { chmodSync, copyFileSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { copyFileSync } from "node:fs";
 import { nodeResolve } from "@rollup/plugin-node-resolve";
 import typescript from "@rollup/plugin-typescript";
 import { dts } from "rollup-plugin-dts";
 
-const libraries = { index: "src/index.ts", node: "src/node/index.ts", verify: "src/verify/index.ts" };
+const libraries = {
+  index: "src/index.ts",
+  node: "src/node/index.ts",
+  queue: "src/node/queue/index.ts",
+  verify: "src/verify/index.ts",
+};
+const programs = ["src/node/cli", "src/node/sweep/thread", "src/node/threads/thread"];
 // Dependencies stay imports, and so does #wasm, which each runtime resolves in its own way.
 const isPackage = (id) => /^[#@a-z]/.test(id) && !id.startsWith("src/");
 
-function licenceOf(folder) {
-  const file = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));
-  return `${JSON.parse(readFileSync(`${folder}/package.json`, "utf8")).name}, in cli.js:\n\n${readFileSync(`${folder}/${file}`, "utf8")}`;
-}
-
 export default [
   {
-    input: { ...libraries, "src/node/cli": "src/node/cli.ts", "src/node/threads/thread": "src/node/threads/thread.ts" },
+    input: { ...libraries, ...Object.fromEntries(programs.map((path) => [path, `${path}.ts`])) },
     // Deno would pick yaml's Node build, which needs permission to read the environment, so its portable build is copied in.
     external: (id) => isPackage(id) && id !== "yaml",
     // One file a module, so that a user's bundler can leave out the models that they do not import.
@@ -31,25 +32,6 @@ export default [
         name: "finish",
         writeBundle() {
           copyFileSync("node_modules/yaml/LICENSE", "dist/vendor/yaml/LICENSE");
-        },
-      },
-    ],
-  },
-  {
-    // Finding and loading a thousand modules took longer than most runs, so the command is one file.
-    input: "dist/src/node/cli.js",
-    external: (id) => /^(node:|#wasm$|commander$|cli-progress$|@assemblyscript)/.test(id),
-    output: { file: "dist/cli.js", banner: "#!/usr/bin/env node" },
-    plugins: [
-      nodeResolve(),
-      {
-        name: "finish",
-        writeBundle(_, { "cli.js": { moduleIds } }) {
-          chmodSync("dist/cli.js", 0o755);
-          const folders = new Set(
-            moduleIds.flatMap((id) => /.*node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/.exec(id)?.[0] ?? []),
-          );
-          writeFileSync("dist/vendor/LICENSES", [...folders].map(licenceOf).join("\n\n"));
         },
       },
     ],

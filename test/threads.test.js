@@ -21,7 +21,7 @@ function watched() {
     };
     return team.share({ ...batch, here });
   };
-  return { counts, threads: { share } };
+  return { counts, team: { share } };
 }
 
 const CASES = {
@@ -32,9 +32,9 @@ const CASES = {
 
 test.each(Object.entries(CASES))("%s is shared among threads, and gives the same digits", (path, set) => {
   const alone = runCase(path, exampleTexts, { set });
-  const { counts, threads } = watched();
+  const { counts, team } = watched();
   for (let attempt = 0; attempt < 50 && counts.here === counts.all; attempt++)
-    expect(runCase(path, exampleTexts, { set, threads })).toStrictEqual(alone);
+    expect(runCase(path, exampleTexts, { set, team })).toStrictEqual(alone);
   expect(counts.here).toBeLessThan(counts.all);
 });
 
@@ -45,7 +45,7 @@ const BLOCK = {
 
 test("options that hold a function are solved by the calling thread", () => {
   const options = { ...BLOCK, rock: { permeability: (x, y) => 1 + x * y } };
-  expect(upscale(options, { threads: team }).summary).toEqual(upscale(options).summary);
+  expect(upscale(options, { team }).summary).toEqual(upscale(options).summary);
 });
 
 test("a failure is the one that a single thread meets, and a cancelled run leaves the threads fit for the next", () => {

@@ -31,4 +31,4 @@ export interface Threads {
 }
 
 /** Limits are kept by the calling thread alone, so under them it does all the work. */
-export const threadsOf = ({ threads }: RunControl): Threads | undefined => (isLimited() ? undefined : threads);
+export const threadsOf = ({ team }: RunControl): Threads | undefined => (isLimited() ? undefined : team);

@@ -14,8 +14,8 @@ export interface RunControl {
   onProgress?: (progress: Progress) => void;
   /** Checked at every iteration and step. A run is synchronous, so abort from `onProgress` or between steps. */
   signal?: AbortSignal;
-  /** Shares the independent work within the run. The result is the same, digit for digit. */
-  threads?: Threads;
+  /** Threads to share the independent work within the run. The result is the same, digit for digit. */
+  team?: Threads;
 }
 
 /** Tells the caller how far a run is, and stops the run if the caller has aborted it. */

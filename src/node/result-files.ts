@@ -2,8 +2,6 @@ import { type ModelResult, present } from "../cases/models.js";
 import { resultFiles } from "../cases/result-files.js";
 import { writeFolder } from "./output-folder.js";
 
-export { CASE_FILE, jsonText, REPORT_FILE, RESULT_FILE, resultFiles } from "../cases/result-files.js";
-
 /** Writes result.json, CSV tables, VTU fields and report.html into a folder. Returns the files' names. */
 export function saveResult(
   result: ModelResult,

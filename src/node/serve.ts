@@ -1,14 +1,14 @@
 // The workbench's server. It hands out the built page and nothing else: all solving is done in the browser.
 import { readdirSync, readFileSync } from "node:fs";
 import type { IncomingMessage, Server, ServerResponse } from "node:http";
-import { createRequire } from "node:module";
 import type { AddressInfo } from "node:net";
-import { dirname, extname, join } from "node:path";
+import { extname, join } from "node:path";
+import { jsonText } from "../cases/result-files.js";
 import { SiltflowError } from "../core/errors.js";
 import { FORMAT_VERSION } from "../core/result.js";
 import { errorCode } from "./disk.js";
+import { inPackage } from "./examples.js";
 import { writeFolder } from "./output-folder.js";
-import { jsonText } from "./result-files.js";
 import type { OutputFlags } from "./run-commands.js";
 import { print } from "./terminal.js";
 
@@ -24,7 +24,7 @@ const TYPES: Record<string, string> = {
 
 /** Read once, so that no request ever reaches the disk. */
 function workbenchFiles(): Map<string, Buffer> {
-  const folder = join(dirname(createRequire(import.meta.url).resolve("siltflow/core.wasm")), "workbench");
+  const folder = inPackage("dist/workbench");
   return new Map(readdirSync(folder).map((name) => [name, readFileSync(join(folder, name))]));
 }
 

@@ -41,7 +41,11 @@ function pairOnce(
 }
 
 /** Builds the next multigrid level by repeated pairing, and lends it to `use`. */
-export function coarsen<Result>(space: Workspace, fine: Smoothable, use: (made: Coarsening) => Result): Result {
+export function coarsen<Result>(
+  space: Workspace,
+  fine: Smoothable,
+  use: (made: Coarsening) => Result,
+): Result {
   const aggregate = space.i32(fine.size + 1, "unset");
   space.kernels.countUp(aggregate.length, aggregate);
 

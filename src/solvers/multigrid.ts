@@ -67,10 +67,13 @@ function cycleOf(space: Workspace, { matrix, sliced }: Stage, symmetric: boolean
   const { aggregate, size, solveCoarse } = coarsen(space, matrix, ({ aggregate: found, coarse }) =>
     space.scratch((scope) => {
       const isSolved = coarse.size > 0 && coarse.size <= STALLED_SHARE * matrix.size;
-      const next = isSolved && coarse.size > COARSEST_SIZE ? new SlicedNetwork(space, coarse, scope) : undefined;
+      const next =
+        isSolved && coarse.size > COARSEST_SIZE ? new SlicedNetwork(space, coarse, scope) : undefined;
       const share = (allowance * matrix.size) / coarse.size;
       const twice = share >= 2 ? next : undefined;
-      const cycle = isSolved ? cycleOf(space, { matrix: coarse, sliced: next }, symmetric, twice ? share / 2 : share) : undefined;
+      const cycle = isSolved
+        ? cycleOf(space, { matrix: coarse, sliced: next }, symmetric, twice ? share / 2 : share)
+        : undefined;
       return {
         aggregate: renumbered(space, found, sliced, next),
         size: (next ?? coarse).size,

@@ -19,7 +19,11 @@ function work({ id, job, shared, pieces, board: buffer }: Order): void {
       board.mark(own, fraction);
     };
     try {
-      port.postMessage({ id, index, done: { output: doPiece(pieces[index] as never, report) } } satisfies Reply);
+      port.postMessage({
+        id,
+        index,
+        done: { output: doPiece(pieces[index] as never, report) },
+      } satisfies Reply);
       board.mark(index, 1);
     } catch {
       port.postMessage({ id, index } satisfies Reply);
