@@ -5,6 +5,9 @@ import { F64List, F64s, I32s } from "../../core/arrays";
 /** A table is found by which of this many equal parts of [0, 1] its argument is in. */
 const BUCKETS = 1024;
 
+/** Adding this leaves a number, rounded, in the low bits of the sum. A cast takes several checks and three times as long. */
+const WHOLE: f64 = 6755399441055744;
+
 /** A row of a table: where its interval starts, and three broken lines' values and slopes there. */
 @unmanaged
 class Row {
@@ -28,8 +31,11 @@ export class Tables {
 
   @inline
   rowAt(table: i32, x: f64): Row {
-    const bucket = table * (BUCKETS + 1) + min(BUCKETS, max(0, <i32>(x * BUCKETS)));
+    const bucket =
+      table * (BUCKETS + 1) + min(BUCKETS, max(0, <i32>reinterpret<i64>(x * BUCKETS - 0.5 + WHOLE)));
     let row = changetype<usize>(this.rows.from(8 * this.buckets[bucket]));
+    // Cells at rest hover about the start of a row, so the first step is taken without a branch to mispredict.
+    row += <usize>(x >= changetype<Row>(row).end) * offsetof<Row>();
     while (x >= changetype<Row>(row).end) row += offsetof<Row>();
     return changetype<Row>(row);
   }
@@ -48,6 +54,11 @@ export class Reservoir {
   flux: F64List;
   /** Likewise: how much harder gravity pushes water than oil across the face, in Pa. */
   buoyancy: F64List;
+  /** Likewise: room for the water and the oil that cross each face, which both halves of a step use. */
+  waterCrossing: F64List;
+  oilCrossing: F64List;
+  /** By axis: 1 if neither gravity nor capillarity acts across any face, so that the fluids move as one mixture. */
+  isMixed: I32s;
   /** g · x, in m²/s². */
   head: F64s;
   /** Which of the curves' tables a cell has: relative permeabilities of water and oil, and capillary pressure. */
@@ -77,6 +88,18 @@ export class Reservoir {
 
   hasPolymer: i32;
   polymer: Polymer;
+
+
+  @inline
+  get axes(): i32 {
+    return this.links >> 1;
+  }
+
+
+  @inline
+  strideOf(axis: i32): i32 {
+    return this.offsets[2 * axis + 1];
+  }
 }
 
 /** Concentrations are shares of the highest in the tables, and amounts are such shares times m³ of water. */

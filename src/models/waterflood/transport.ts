@@ -14,7 +14,7 @@ const SWEEPS_PER_NEWTON_STEP = 10;
 const LOOKING_COST = 0.02;
 /** Ordering the cells costs this share of a sweep, so an order is kept until it has wasted as much, or has aged. */
 const ORDERING_COST = 0.15;
-const AGEING = 0.02;
+const AGEING = 0.004;
 const MOST_NEWTON_STEPS = 20;
 const NEWTON_REDUCTION = 1e-3;
 const NEWTON_ITERATIONS = 40;
@@ -30,8 +30,12 @@ export class TransportSolver {
   readonly #allowance: F64s;
   readonly #record: KernelRecord<"FloodStep">;
   readonly #lists: I32s[];
+  /** What the forecast goes by: the saturations after the last step, and their rates of change in it. */
+  readonly #settled: F64s;
+  readonly #trend: F64s;
   #count = 0;
-  #usualSweeps = 0;
+  /** The share of the cells that was solved after the first sweep, when the order was new. */
+  #usuallyAgain = 0;
   #wasted = Infinity;
 
   constructor(
@@ -45,6 +49,7 @@ export class TransportSolver {
     // No well injects oil, so a step starts from the reservoir's own array of it.
     this.#given = { water: like(amounts.water), oil: amounts.oil, polymer: like(amounts.polymer) };
     [this.#drawn, this.#allowance] = [space.f64(size), space.f64(size)];
+    [this.#settled, this.#trend] = [space.f64From(reservoir.saturation.read()), space.f64(size)];
     this.#lists = Array.from({ length: 3 }, () => space.i32(size));
     const { water: newWater, oil: newOil, polymer: newPolymer } = this.amounts;
     this.#record = space.record("FloodStep", {
@@ -57,23 +62,28 @@ export class TransportSolver {
     });
   }
 
-  /** Sets the reservoir's saturation, concentration and fill, and `amounts`, for a step of `length`. */
-  solve(wells: readonly Well[], length: number): StepFailure | undefined {
-    const { record, space } = this.reservoir;
+  /**
+   * Sets the reservoir's saturation, concentration and fill, and `amounts`, for a step of `length`. A step that is
+   * repeated starts from where its last try ended, and any other from a forecast.
+   */
+  solve(wells: readonly Well[], length: number, isRepeat: boolean): StepFailure | undefined {
+    const { record, space, size, saturation } = this.reservoir;
+    if (!isRepeat) space.kernels.forecastSaturations(size, length, this.#settled, this.#trend, saturation);
     const [order, stack, nextLink] = this.#lists;
     this.#addWells(wells, length);
-    const startingSweeps = this.sweeps;
+    this.#balanceAll(length);
     const isFresh = this.#wasted > ORDERING_COST;
     if (isFresh) this.#count = space.kernels.orderAlongFlow(record, order, stack, nextLink.fill(0));
     const count = this.#count;
+    let again = 0;
     for (let newtonSteps = 0; newtonSteps <= MOST_NEWTON_STEPS; newtonSteps++) {
       if (newtonSteps > 0) this.#takeNewtonStep(length);
-      this.#allowance.fill(-1);
       for (let cost = 0; cost < SWEEPS_PER_NEWTON_STEP;) {
         const solved =
           space.kernels.sweepAlongFlow(record, this.#record, length, this.tolerance, count, order) / count;
-        if (solved === 0) return void this.#judgeOrder(isFresh, this.sweeps - startingSweeps);
+        if (solved === 0) return void this.#judgeOrder(isFresh, again);
         this.sweeps += solved;
+        if (cost > 0 || newtonSteps > 0) again += solved;
         cost += solved + LOOKING_COST;
         this.onIteration();
       }
@@ -84,15 +94,29 @@ export class TransportSolver {
     };
   }
 
+  /** Says that the step just solved is kept. */
+  keep(length: number): void {
+    const { record, space } = this.reservoir;
+    space.kernels.followSaturations(record, this.#record, length, this.#settled, this.#trend);
+  }
+
   /** Says that the flow has changed too much for the old order of the cells. */
   forget(): void {
     this.#wasted = Infinity;
   }
 
+  /** Finds the amounts that follow from the present saturations, and so which cells the sweeps must solve. */
+  #balanceAll(length: number): void {
+    const { reservoir } = this;
+    reservoir.fill.fill(1);
+    reservoir.refreshMobilities();
+    reservoir.space.kernels.balanceAllCells(reservoir.record, this.#record, length, this.tolerance);
+  }
+
   /** The flow turns slowly, and a sweep in an old order is still right: it only solves more cells twice. */
-  #judgeOrder(isFresh: boolean, sweeps: number): void {
-    if (isFresh) [this.#usualSweeps, this.#wasted] = [sweeps, 0];
-    else this.#wasted += Math.max(0, sweeps - this.#usualSweeps) + AGEING;
+  #judgeOrder(isFresh: boolean, again: number): void {
+    if (isFresh) [this.#usuallyAgain, this.#wasted] = [again, 0];
+    else this.#wasted += Math.max(0, again - this.#usuallyAgain) + AGEING;
   }
 
   #addWells(wells: readonly Well[], length: number): void {
@@ -140,5 +164,7 @@ export class TransportSolver {
       if (Number.isFinite(kernels.sum(n, change))) kernels.moveSaturations(n, change, saturation);
       kernels.refreshMobilities(record);
     });
+    // Balancing all at once would reset the fills, which have come as slowly as the saturations.
+    this.#allowance.fill(-1);
   }
 }
