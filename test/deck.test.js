@@ -1,7 +1,7 @@
 import { gzipSync } from "node:zlib";
 import { inspectDeck, readRock, runCase, units, upscale } from "siltflow";
 import { describe, expect, test } from "vitest";
-import { expectNear, failureOf, largestDifference } from "./support.js";
+import { expectNear, failureOf, largestDifference, randomNumbers } from "./support.js";
 
 const GRID = "DIMENS\n2 1 2 /\nDX\n4*10 /\nDY\n4*5 /\nDZ\n2*1 2*3 /\nTOPS\n2*100 /\nPORO\n4*0.25 /\n";
 const DECK = `${GRID}PERMX\n1 2 3 4 /\n`;
@@ -211,3 +211,24 @@ test.each([
 ])("bad deck %# is named", (text, message) =>
   expect(failureOf(() => read(text, { "B.INC": "INCLUDE\n'./A.DATA' /" })).message).toMatch(message),
 );
+
+test("long arrays in any mix of forms are read to the last bit, and a fault after them has its line", () => {
+  const random = randomNumbers(7);
+  const pick = (...choices) => choices[Math.floor(random() * choices.length)];
+  const digits = (most) =>
+    Array.from({ length: 1 + random() * most }, () => Math.floor(10 * random())).join("");
+  const items = Array.from({ length: 30_000 }, () => {
+    const mantissa = pick(digits(6), `${digits(4)}.`, `.${digits(9)}`, `${digits(9)}.${digits(12)}`);
+    return (
+      pick("", "+") + mantissa + pick("", "", `${pick("e", "E", "d", "D")}${pick("", "+", "-")}${digits(2)}`)
+    );
+  });
+  const gap = () => pick(" ", " ", "\t", "\n", ", ", " -- µ 𝑘 1.5\n", "\u00a0");
+  const body = items.map((item) => pick("", "", "", "1*") + item + gap()).join("");
+  const start = `DIMENS\n${items.length} 1 1 /\nEQUALS\nDX 1 /\nDY 1 /\nDZ 1 /\nPERMX 1 /\n/\nNTG\n${body}`;
+  expect([...read(`${start}/`).rock.netToGross]).toEqual(
+    items.map((item) => Number(item.replace(/d/i, "e"))),
+  );
+  for (const fault of ["1e", "1.2.3", "1e+", "-", "5x"])
+    expect(failureOf(() => read(`${start}${fault} /`)).line).toBe(start.split("\n").length);
+});
