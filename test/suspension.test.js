@@ -1,4 +1,4 @@
-import { renderReport, suspension, suspensionSteps } from "siltflow";
+import { renderReport, suspension, suspensionSteps, withLimits } from "siltflow";
 import { describe, expect, test } from "vitest";
 import { expectNear, failureOf, largestDifference, randomNumbers } from "./support.js";
 
@@ -22,6 +22,15 @@ const DUCT = {
 };
 
 describe("a closed vessel", () => {
+  test("whose flow is iterated takes no more memory as its steps go by", () => {
+    // One step needs 10 MB, and a preconditioner that was not freed would add 0.4 MB for each.
+    const domain = { size: [0.02, 0.02, 0.06], cells: [3, 3, 12] };
+    const { diagnostics } = withLimits({ memory: 12e6 }, () =>
+      suspension({ ...TUBE, domain, time: { end: 8, step: 1 } }),
+    );
+    expect(diagnostics.massBalance).toBeLessThan(1e-12);
+  });
+
   test.each([1, 2, 3, 4])("keeps its solids and bounds on rough mesh %i, whatever the step", (seed) => {
     const random = randomNumbers(seed * 7919);
     const dimension = seed === 4 ? 3 : 2;

@@ -48,6 +48,8 @@ export class Diffusion {
   /** Holds what `prepare` makes anew each time. */
   readonly #setUp: Workspace;
   #factored: FactoredMatrix | undefined;
+  /** Those of `#exactInverse`, which last until the next `prepare`. */
+  #passingFactors: FactoredMatrix | undefined;
   #krylov: Krylov | undefined;
   /** A preconditioner, or for a matrix that CG cannot take, its checked inverse. */
   #inverse!: Apply;
@@ -69,6 +71,7 @@ export class Diffusion {
   /** Assembles and sets up. `pins` are one unknown of each part that nothing else holds: it is tied to 0. */
   prepare(terms: Terms, pins: Int32Array): void {
     const { method, coarser, subspace } = this.options;
+    this.#passingFactors?.freeFactors();
     this.#setUp.free();
     this.#assemble(terms, pins);
     this.#isExact = terms.drift !== undefined || subspace !== undefined;
@@ -149,7 +152,7 @@ export class Diffusion {
 
   #exactInverse(methods: Parameters<FactoredMatrix["factor"]>[0]): Apply {
     const matrix = this.options.subspace?.project(this.#setUp, this.#matrix) ?? this.#matrix;
-    const factored = new FactoredMatrix(this.#space, matrix);
+    const factored = (this.#passingFactors = new FactoredMatrix(this.#setUp, matrix));
     factored.factor(methods);
     const rest = this.#setUp.f64(matrix.size);
     return (b, x) => void factored.solve(b, x, rest);

@@ -18,25 +18,26 @@ const FACTOR_BUDGET = 500;
 const MOST_FACTORED = 60_000;
 
 /** Factors, which no shape of cell or contrast of viscosity weakens, or else a cycle of multigrid. */
-function nodeInverse(scope: Workspace, system: FlowSystem, matrix: LoadedMatrix): Apply {
+function nodeInverse(
+  scope: Workspace,
+  system: FlowSystem,
+  matrix: LoadedMatrix,
+): { apply: Apply; free?(): void } {
   const { dimension } = system.geometry;
   scope.kernels.regulariseNodes(matrix.record, dimension);
   const trial = scope.scope();
   const factored = matrix.size <= MOST_FACTORED && new FactoredMatrix(trial, matrix);
   if (factored && factored.analysis.operations < FACTOR_BUDGET * system.matrix.value.length) {
     factored.factor(analyse(scope, matrix).symmetric ? ["cholesky", "lu"] : ["lu"]);
-    return (b, x) => factored.apply(b, x);
+    return { apply: (b, x) => factored.apply(b, x), free: () => (factored.freeFactors(), trial.free()) };
   }
   trial.free();
   scope.kernels.uncoupleAxes(matrix.record, dimension);
-  return PRECONDITIONERS.multigrid(scope, analyse(scope, matrix));
+  return { apply: PRECONDITIONERS.multigrid(scope, analyse(scope, matrix)) };
 }
 
-/**
- * Gauss-Seidel sweeps, a node at a time, remove the jumps between cells. What is left is nearly continuous, and is corrected
- * in the space of the nodes' velocities (Dobrev, Lazarov, Vassilevski and Zikatanov 2006).
- */
-function velocityInverse(scope: Workspace, system: FlowSystem, { viscous }: Blocks): Apply {
+/** What sweeps leave is nearly continuous, and is corrected by the nodes' velocities (Dobrev, Lazarov, Vassilevski and Zikatanov 2006). */
+function nodeCorrection(scope: Workspace, system: FlowSystem): { addTo: Apply; free?(): void } {
   const { readContinuous } = scope.kernels;
   const { dimension, mesh } = system.geometry;
   const { freeVelocities } = system.sizes;
@@ -46,15 +47,24 @@ function velocityInverse(scope: Workspace, system: FlowSystem, { viscous }: Bloc
     readContinuous(system.record, width, index, weight);
     return new Interpolation(scope, dimension * mesh.nodeCount, width, index.read(), weight.read());
   });
-  const cycle = nodeInverse(scope, system, map.project(scope, system.matrix));
+  const { apply, free } = nodeInverse(scope, system, map.project(scope, system.matrix));
+  const [nodeRest, correction] = [scope.f64(map.coarseSize), scope.f64(map.coarseSize)];
+  const addTo: Apply = (rest, x) => {
+    apply(map.restrict(rest, nodeRest.fill(0)), correction);
+    map.addTo(correction, x);
+  };
+  return { addTo, free };
+}
+
+/** Gauss-Seidel sweeps, a node at a time, remove the jumps between cells before and after the correction. */
+function velocityInverse(scope: Workspace, system: FlowSystem, { viscous }: Blocks, correct: Apply): Apply {
+  const { freeVelocities } = system.sizes;
   const smoother = new PatchSmoother(scope, viscous, system.nodeStart, scope.f64(freeVelocities));
-  const [rest, nodeRest, correction] = [freeVelocities, map.coarseSize, map.coarseSize].map((n) =>
-    scope.f64(n),
-  );
+  const rest = scope.f64(freeVelocities);
   return (b, x) => {
     smoother.forward(b, x, rest);
-    cycle(map.restrict(rest, nodeRest.fill(0)), correction);
-    smoother.back(b, map.addTo(correction, x));
+    correct(rest, x);
+    smoother.back(b, x);
   };
 }
 
@@ -92,6 +102,38 @@ function mobilityOf(scope: Workspace, system: FlowSystem, inverse: Apply): F64s 
   return mobility;
 }
 
+/** The two corrections that reach across the mesh. They cost most to set up, and still serve when the medium has changed a little. */
+export class CoarseParts {
+  readonly #scope: Workspace;
+  #nodes: ReturnType<typeof nodeCorrection> | undefined;
+  #darcy: Apply | undefined;
+
+  constructor(private readonly system: FlowSystem) {
+    this.#scope = system.space.scope();
+  }
+
+  nodes(): Apply {
+    return (this.#nodes ??= nodeCorrection(this.#scope, this.system)).addTo;
+  }
+
+  /** A cycle for Darcy's law, with the mobility that `inverse` gives the fluid. */
+  darcy(inverse: Apply): Apply {
+    if (this.#darcy) return this.#darcy;
+    const [scope, { system }] = [this.#scope, this];
+    const { count, dimension } = system.geometry;
+    const network = new Network(scope, count, (dimension + 1) * count);
+    scope.kernels.linkByMobility(system.record, mobilityOf(scope, system, inverse), network.record);
+    return (this.#darcy = multigrid(scope, network, true));
+  }
+
+  /** They are made anew when they are next asked for. */
+  free(): void {
+    this.#nodes?.free?.();
+    this.#scope.free();
+    this.#nodes = this.#darcy = undefined;
+  }
+}
+
 export interface BlockPreconditioner {
   apply: Apply;
   /** For each unknown, the size of its row's diagonal, or for a pressure that of its Schur complement. */
@@ -103,15 +145,17 @@ export interface BlockPreconditioner {
  * the pressure's mass for rough pressures, and Darcy's law for smooth ones. With the mobility measured, the second
  * serves long ducts as well as porous rock.
  */
-export function blockPreconditioner(scope: Workspace, system: FlowSystem): BlockPreconditioner {
-  const { addBlockProduct, combine, copy, divide, linkByMobility, scale } = scope.kernels;
-  const { count, dimension, volume } = system.geometry;
+export function blockPreconditioner(
+  scope: Workspace,
+  system: FlowSystem,
+  coarse: CoarseParts,
+): BlockPreconditioner {
+  const { addBlockProduct, combine, copy, divide, scale } = scope.kernels;
+  const { count, volume } = system.geometry;
   const { pressures, freeVelocities, size } = system.sizes;
   const blocks = blocksOf(scope, system);
-  const inverse = velocityInverse(scope, system, blocks);
-  const network = new Network(scope, count, (dimension + 1) * count);
-  linkByMobility(system.record, mobilityOf(scope, system, inverse), network.record);
-  const darcyCycle = multigrid(scope, network, true);
+  const inverse = velocityInverse(scope, system, blocks, coarse.nodes());
+  const darcyCycle = coarse.darcy(inverse);
 
   const { cells } = system;
   const [cellRest, cellPressure] = [scope.f64(count + 1), scope.f64(count + 1)];

@@ -19,7 +19,8 @@ function freeMotion(sides: BoundingSide[], least = FREE): "slide" | "turn" | und
   );
   const axes = centre.map((_, axis) => centre.map((_, other) => Number(axis === other)));
   const motions = dimension === 2 ? 3 : 6;
-  const gram = Array.from({ length: motions }, () => Array<number>(motions).fill(0));
+  const gram = Array.from({ length: motions }, () => new Float64Array(motions));
+  const row = new Float64Array(motions);
   let total = 0;
   for (const { patch, normal, area, points } of sides) {
     total += area;
@@ -27,10 +28,12 @@ function freeMotion(sides: BoundingSide[], least = FREE): "slide" | "turn" | und
       patch.holds & Holds.Tangent
         ? axes.map((axis) => axis.map((part, at) => part - dot(axis, normal) * normal[at]))
         : [];
-    for (const held of patch.holds & Holds.Normal ? [normal, ...tangents] : tangents) {
-      for (const point of points) {
-        const arm = difference(point, centre).map((part) => part / reach);
-        const row = [...held, ...cross(arm, held).slice(dimension === 2 ? 2 : 0)];
+    const directions = patch.holds & Holds.Normal ? [normal, ...tangents] : tangents;
+    for (const point of points) {
+      const arm = difference(point, centre);
+      for (const held of directions) {
+        const moment = cross(arm, held);
+        for (let i = 0; i < motions; i++) row[i] = i < dimension ? held[i] : moment[i + 3 - motions] / reach;
         for (let i = 0; i < motions; i++) for (let j = 0; j <= i; j++) gram[i][j] += area * row[i] * row[j];
       }
     }

@@ -6,8 +6,9 @@ import { formatCount, formatNumber } from "../../core/text.js";
 import { FactoredMatrix } from "../../solvers/direct/factored-matrix.js";
 import { gmres } from "../../solvers/gmres.js";
 import { iterate, type Iterated } from "../../solvers/iterate.js";
-import { type LinearSystem, norm } from "../../solvers/operator.js";
-import { blockPreconditioner } from "./preconditioner.js";
+import { type Apply, type LinearSystem, norm } from "../../solvers/operator.js";
+import { RecentSolutions } from "../../solvers/recent-solutions.js";
+import { blockPreconditioner, CoarseParts } from "./preconditioner.js";
 import type { FlowSystem } from "./system.js";
 
 export interface SolveHealth {
@@ -53,7 +54,7 @@ class DirectFlowSolver implements FlowSolver {
       for (const cell of this.pins)
         matrix.value.view()[diagonalAt.view()[sizes.freeVelocities + sizes.pressures * cell]] -=
           compliance.view()[cell];
-      return scope.kernels.csrIsSymmetric(matrix.record, diagonal);
+      return this.system.isAlwaysSymmetric || scope.kernels.csrIsSymmetric(matrix.record, diagonal);
     });
     this.#factored.factor([isSymmetric ? "ldlt" : "lu"], (fraction) =>
       reportProgress(control, "Factoring", fraction),
@@ -67,6 +68,10 @@ class DirectFlowSolver implements FlowSolver {
 
 const RESTART = 50;
 const MOST_ITERATIONS = 2000;
+/** How many of the last solutions are combined to guess the next. */
+const RECALLED = 5;
+/** New coarse parts cost about as much as this many iterations. Old ones are given up at the second times as many as new ones took. */
+const [SET_UP_COST, MOST_SLOWING] = [8, 2];
 const LARGEST_STALL = 1e-5;
 /** The error in a cell's balance of mass may be this many times the tolerance, unless the residual is down to rounding. */
 const [LEAK, ROUNDING] = [10, 1e-15];
@@ -76,30 +81,47 @@ class IterativeFlowSolver implements FlowSolver {
   readonly kind = "iterative";
   mostIterations = MOST_ITERATIONS;
   readonly #scope: Workspace;
+  readonly #recent: RecentSolutions;
+  readonly #coarse: CoarseParts;
+  /** Whether those were made for an earlier matrix. */
+  #isStale = false;
+  /** The iterations for each factor of e while they were new, and those that they have since taken beyond that. */
+  #pace = 0;
+  #excess = Infinity;
+  /** Since the matrix last changed. */
+  #solves = 0;
   #solve: FlowSolver["solve"] | undefined;
 
-  constructor(private readonly system: FlowSystem) {
+  constructor(
+    private readonly system: FlowSystem,
+    private readonly pins: number[],
+  ) {
     this.#scope = system.space.scope();
+    this.#coarse = new CoarseParts(system);
+    this.#recent = new RecentSolutions(system.space, RECALLED, "residual");
   }
 
   prepare(control: RunControl): void {
     const space = this.#scope;
-    const { csrProduct, divide, maxAbs, multiply, scale, squareRoots } = space.kernels;
+    const { copy, csrProduct, divide, maxAbs, multiply, scale, squareRoots } = space.kernels;
     const { size, record } = this.system.matrix;
     const { freeVelocities } = this.system.sizes;
     const { tolerance = 1e-10 } = this.system.method;
     reportProgress(control, "Preconditioning", 0);
     space.free();
-    const { apply, strength: root } = blockPreconditioner(space, this.system);
+    this.#solves = 0;
+    this.#isStale = this.#excess <= SET_UP_COST;
+    if (!this.#isStale) this.#coarse.free();
+    const { apply, strength: root } = blockPreconditioner(space, this.system, this.#coarse);
     squareRoots(size, root);
     const [work, b, r] = [space.f64(size), space.f64(size), space.f64(size)];
+    const ofUnscaled: Apply = (x, y) => (csrProduct(record, x, y), divide(size, y, root, y));
     const scaled: LinearSystem = {
       space,
       size,
       product(x, y) {
         divide(size, x, root, work);
-        csrProduct(record, work, y);
-        divide(size, y, root, y);
+        ofUnscaled(work, y);
       },
       precondition(rest, x) {
         multiply(size, rest, root, work);
@@ -123,11 +145,20 @@ class IterativeFlowSolver implements FlowSolver {
       x.fill(0);
       if (length === 0) return { iterations: 0, residual: 0 };
       scale(size, 1 / length, b, b);
+      copy(size, b, r);
+      // The later solves of one matrix are for other loads.
+      const isMain = this.#solves++ === 0;
+      if (isMain) this.#recent.improve(ofUnscaled, x, r);
+      multiply(size, x, root, x);
+      const start = norm(space, r);
+      const staleLimit = Math.ceil(SET_UP_COST - MOST_SLOWING * this.#pace * Math.log(tolerance));
+      const maxIterations = Math.min(this.mostIterations, this.#isStale ? staleLimit : Infinity);
       const run = (aim: number): Iterated =>
-        iterate(scaled, krylov, { b, x, r }, { tolerance: aim, maxIterations: this.mostIterations }, control);
+        iterate(scaled, krylov, { b, x, r }, { tolerance: aim, maxIterations }, control);
       const health = run(tolerance);
       const isStalled = health.failure === "stalled" && health.residual < LARGEST_STALL;
       if (health.failure && !isStalled) throw notConverged(health, tolerance);
+      this.#notePace(health.iterations, Math.log(start / health.residual));
       // Where a large pressure drives a small flow, as into tight rock, a small residual is not yet a balance of mass.
       for (
         let excess = leak() / (LEAK * tolerance);
@@ -141,18 +172,38 @@ class IterativeFlowSolver implements FlowSolver {
       }
       divide(size, x, root, x);
       scale(size, length, x, x);
+      if (isMain) {
+        // A level that nothing holds would grow from guess to guess.
+        copy(size, x, work);
+        this.system.levelAt(this.pins, work);
+        this.#recent.add(work);
+      }
       return { ...health, isStalled };
     };
   }
 
   solve(b: F64s, x: F64s, control: RunControl): SolveHealth {
     if (!this.#solve) throw new Error("The solver has not been prepared.");
-    return this.#solve(b, x, control);
+    const solve = this.#solve;
+    if (!this.#isStale) return solve(b, x, control);
+    const health = unless("not-converged", () => solve(b, x, control));
+    if (health && !health.isStalled) return health;
+    this.#excess = Infinity;
+    this.prepare(control);
+    return this.solve(b, x, control);
   }
 
   free(): void {
     this.#scope.free();
+    this.#coarse.free();
     this.#solve = undefined;
+  }
+
+  /** `progress` is the logarithm of the factor by which they cut the residual. */
+  #notePace(iterations: number, progress: number): void {
+    if (!(progress > 1 && progress < Infinity)) return;
+    if (this.#isStale) this.#excess += Math.max(0, iterations - this.#pace * progress);
+    else [this.#pace, this.#excess] = [iterations / progress, 0];
   }
 }
 
@@ -168,7 +219,7 @@ class AdaptableFlowSolver implements FlowSolver {
     private readonly system: FlowSystem,
     private readonly pins: number[],
   ) {
-    this.#iterative = new IterativeFlowSolver(system);
+    this.#iterative = new IterativeFlowSolver(system, pins);
     this.#iterative.mostIterations = PATIENCE;
   }
 
@@ -202,7 +253,9 @@ export function flowSolverOf(system: FlowSystem, pins: number[]): FlowSolver {
   const { count, dimension, isRound } = system.geometry;
   const { solver = isRound || count <= MOST_DIRECT_CELLS[dimension] ? "direct" : undefined } = system.method;
   if (solver === "direct") return new DirectFlowSolver(system, pins);
-  return solver === "iterative" ? new IterativeFlowSolver(system) : new AdaptableFlowSolver(system, pins);
+  return solver === "iterative"
+    ? new IterativeFlowSolver(system, pins)
+    : new AdaptableFlowSolver(system, pins);
 }
 
 function notConverged({ iterations, residual }: SolveHealth, tolerance: number): SiltflowError {

@@ -47,6 +47,7 @@ export class FlowSystem {
   /** By cell: see `FlowWeights`. */
   readonly compliance: F64s;
   readonly #extent: number;
+  readonly #basin: Int32Array;
   #perArea: F64s | undefined;
   #cells: Interpolation | undefined;
 
@@ -64,6 +65,7 @@ export class FlowSystem {
       scheme === "divergence-free",
       extentOf(mesh.bounds),
     ];
+    this.#basin = layout.basin;
     this.medium = new SampledMedium(geometry, !this.isConforming);
     this.sizes = this.#sizes(layout, scheme === "dfve-p1-p1" ? corners : 1);
     const { pressures, size, total } = this.sizes;
@@ -127,6 +129,11 @@ export class FlowSystem {
     });
   }
 
+  /** Whatever the medium. Another scheme's matrix may still happen to be. */
+  get isAlwaysSymmetric(): boolean {
+    return this.isConforming && (this.method.variant ?? "symmetric") === "symmetric";
+  }
+
   /** Sets the penalties for the medium as last sampled. Returns the least ratio of one to what is sure to be stable. */
   weigh(): number {
     const { choosePenalties, setPenalties, shareStresses, weighPressures } = this.space.kernels;
@@ -175,6 +182,19 @@ export class FlowSystem {
       scope.kernels.addSideLoad(this.record, sides.length, sides, scope.f64From(tractions), load),
     );
     return load;
+  }
+
+  /** Shifts the pressures of each of these cells' basins, so that the cell's own is 0. */
+  levelAt(pins: readonly number[], x: F64s): void {
+    const { count } = this.geometry;
+    const { freeVelocities, pressures } = this.sizes;
+    this.space.scratch((scope) => {
+      const [byBasin, byCell] = [scope.f64(count), scope.f64(count + 1)];
+      for (const cell of pins)
+        byBasin.view()[this.#basin[cell]] = -x.view()[freeVelocities + pressures * cell];
+      scope.kernels.addByGroup(count, scope.i32From(this.#basin), byBasin, byCell);
+      this.cells.addTo(byCell, x);
+    });
   }
 
   /** From a value in each cell to its pressures. The velocities are all given to one more cell, which must hold 0. */

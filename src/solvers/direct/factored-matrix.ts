@@ -109,15 +109,20 @@ export class FactoredMatrix {
     );
   }
 
+  /** They have scopes of their own, so freeing the workspace that was given frees only the analysis. */
+  freeFactors(): void {
+    this.#current?.factors.free();
+    this.#current?.scope.free();
+    this.#current = undefined;
+  }
+
   get #held(): Factorised {
     if (!this.#current) throw new Error("The matrix has not been factored.");
     return this.#current;
   }
 
   #prepare(kind: Factorisation): void {
-    this.#current?.factors.free();
-    this.#current?.scope.free();
-    this.#current = undefined;
+    this.freeFactors();
     const { size, rowStart, column, value } = this.matrix;
     const scope = this.space.scope();
     const isLu = kind === Factorisation.Lu;
