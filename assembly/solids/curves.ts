@@ -23,7 +23,8 @@ export class LawCurve {
 
   @inline
   rowAt(x: f64): LawRow {
-    const key = i32(reinterpret<i64>(max(0, x * this.scale[0])) >> DROPPED_BITS) - this.firstKey;
+    // A negative x has a negative key.
+    const key = i32(reinterpret<i64>(x * this.scale[0]) >> DROPPED_BITS) - this.firstKey;
     return changetype<LawRow>(this.rows.from(4 * (1 + max(-1, min(this.intervals, key)))));
   }
 }

@@ -25,12 +25,18 @@ export class CoreMatrix {
     return this.first.toAbove[cell] + this.second.toAbove[cell] + this.third.toAbove[cell];
   }
 
+  /** What eliminating a cell passes on to the pivot of the one above it, over its own pivot and their coupling. */
+  @inline
+  fill(links: CoreLinks, cell: i32, relaxation: f64): f64 {
+    const back = links.toAbove[cell];
+    return relaxation == 0 ? back : back + relaxation * (this.upward(cell) - back);
+  }
+
   /** What a cell's faces on one axis add to its pivot, once the cell below is eliminated. */
   @inline
   pivotPart(links: CoreLinks, cell: i32, relaxation: f64): f64 {
     const below = links.below[cell];
-    const back = links.toAbove[below];
-    const fill = back + relaxation * (this.upward(below) - back);
+    const fill = this.fill(links, below, relaxation);
     return links.toAbove[cell] + links.toBelow[cell] * (1 - this.inversePivot[below] * fill);
   }
 }
@@ -59,11 +65,16 @@ export function coreProduct(matrix: CoreMatrix, x: F64s, y: F64s): void {
 
 /** `relaxation` is the share of the dropped fill that goes to the pivots. These must be zeros at first. */
 export function coreFactor(matrix: CoreMatrix, relaxation: f64): void {
-  for (let i = 0; i < matrix.size; i++) {
-    let pivot = matrix.anchor[i] + matrix.pivotPart(matrix.first, i, relaxation);
-    pivot += matrix.pivotPart(matrix.second, i, relaxation);
-    if (matrix.axes == 3) pivot += matrix.pivotPart(matrix.third, i, relaxation);
-    matrix.inversePivot[i] = pivot != 0 ? 1 / pivot : 0;
+  const inversePivot = matrix.inversePivot;
+  const toBelow = matrix.first.toBelow;
+  const toAbove = matrix.first.toAbove;
+  // Each pivot waits for the last one, so all else is summed first.
+  let last: f64 = 0;
+  for (let i = 0, size = matrix.size; i < size; i++) {
+    let rest = matrix.anchor[i] + toAbove[i] + toBelow[i] + matrix.pivotPart(matrix.second, i, relaxation);
+    if (matrix.axes == 3) rest += matrix.pivotPart(matrix.third, i, relaxation);
+    const pivot = rest - toBelow[i] * matrix.fill(matrix.first, i - 1, relaxation) * last;
+    inversePivot[i] = last = pivot != 0 ? 1 / pivot : 0;
   }
 }
 

@@ -1,4 +1,5 @@
 // What crosses the edges between cells in the conservative scheme.
+import { greater, lesser } from "../../core/extremes";
 import { add, sub } from "../../core/lanes";
 import { ShallowFlow } from "./flow";
 import { penaltyOf, slopesAlong, waveFluxes } from "./traces";
@@ -6,10 +7,8 @@ import {
   departure,
   DEPTH,
   DISCHARGE,
-  greater,
   high,
   inner,
-  lesser,
   LEVEL,
   low,
   pairAt,

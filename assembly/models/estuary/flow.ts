@@ -1,5 +1,6 @@
 // The conservative scheme's state, and the part of a Runge-Kutta stage that lies within each cell.
 import { F64s, I32s } from "../../core/arrays";
+import { greater, lesser } from "../../core/extremes";
 import { add, both, mul, sub } from "../../core/lanes";
 import { ModalCells } from "./cells";
 import {
@@ -7,10 +8,8 @@ import {
   departure,
   DEPTH,
   DISCHARGE,
-  greater,
   high,
   inner,
-  lesser,
   LEVEL,
   low,
   manningPower,

@@ -1,22 +1,9 @@
 // After each stage: calms bores, and keeps depth, velocity and concentration within bounds. No cell's mean changes.
 import { F64s } from "../../core/arrays";
+import { greater, lesser } from "../../core/extremes";
 import { both, div, maxLane, sub } from "../../core/lanes";
 import { ShallowFlow } from "./flow";
-import {
-  addPair,
-  CHANGE,
-  departure,
-  DEPTH,
-  DISCHARGE,
-  greater,
-  high,
-  lesser,
-  LEVEL,
-  LOAD,
-  low,
-  times,
-  WIDTH,
-} from "./rows";
+import { addPair, CHANGE, departure, DEPTH, DISCHARGE, high, LEVEL, LOAD, low, times, WIDTH } from "./rows";
 
 /** A jump in the level above this share of the depth marks a bore. In smooth flow jumps fall as h^(degree + 1). */
 const BORE = 0.003;

@@ -1,8 +1,9 @@
 // The matrices and loads of Jian, Chen and Shi's scheme. Every row is divided by its cell's area.
 import { F64s } from "../../core/arrays";
+import { greater, lesser } from "../../core/extremes";
 import { add } from "../../core/lanes";
 import { EstuaryRim, ModalCells } from "./cells";
-import { addPair, greater, high, inner, lesser, low, manningPower, pairOf, times, valueOf } from "./rows";
+import { addPair, high, inner, low, manningPower, pairOf, times, valueOf } from "./rows";
 import { slopesAlong } from "./traces";
 
 /** A field carried by the last step's velocity. Its three equations differ only in what this holds. */

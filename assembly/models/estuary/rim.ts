@@ -1,4 +1,5 @@
 // What crosses the outer sides in the conservative scheme. What is not given there comes from the wave that leaves.
+import { greater, lesser } from "../../core/extremes";
 import { add, both, sub } from "../../core/lanes";
 import { EstuaryRim } from "./cells";
 import { ShallowFlow } from "./flow";
@@ -8,10 +9,8 @@ import {
   departure,
   DEPTH,
   DISCHARGE,
-  greater,
   high,
   inner,
-  lesser,
   LEVEL,
   low,
   pairAt,

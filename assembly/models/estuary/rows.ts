@@ -40,18 +40,6 @@ export function inner(a: v128, b: v128): f64 {
   return sumLanes(mul(a, b));
 }
 
-/** Quicker than the built-in ones, which must pass on a NaN. */
-@inline
-export function lesser(a: f64, b: f64): f64 {
-  return low(f64x2.pmin(both(a), both(b)));
-}
-
-
-@inline
-export function greater(a: f64, b: f64): f64 {
-  return low(f64x2.pmax(both(a), both(b)));
-}
-
 /** A field whose modes lie side by side, at the point of that row. */
 @inline
 export function valueOf(row: F64s, field: F64s, modes: i32): f64 {

@@ -1,8 +1,9 @@
 // What the inner and outer edges share.
 import { F64s } from "../../core/arrays";
+import { greater, lesser } from "../../core/extremes";
 import { add, both } from "../../core/lanes";
 import { ModalCells } from "./cells";
-import { greater, high, inner, lesser, low, pairOf, times } from "./rows";
+import { high, inner, low, pairOf, times } from "./rows";
 
 /**
  * The fluxes of water and of momentum along the normal, by Harten, Lax and van Leer. Each side's share is written apart,

@@ -1,6 +1,7 @@
 // A column as layers that move with their solids (Gibson, England and Hussey 1967). Each keeps its solids, so only
 // its volume is unknown. Layers count from the floor, face j is under layer j, and volumes are for a unit of floor.
 import { F64s } from "../../core/arrays";
+import { greater, lesser } from "../../core/extremes";
 import { add, addProduct, both, div, maxLane, mul, sub, sumLanes } from "../../core/lanes";
 import { LawCurve } from "../../solids/curves";
 
@@ -128,14 +129,21 @@ export function solveLayers(layers: Layers, start: F64s, step: f64, headroom: f6
   // Elimination in a band with two diagonals under the main one and one over it. A row becomes x + upper x' = change.
   const upper = layers.upper;
   const change = layers.change;
+  let upperDeep = 0.0;
+  let upperUnder = 0.0;
+  let changeDeep = 0.0;
+  let changeUnder = 0.0;
   for (let at = 0; at < count; at++) {
-    const lower = byDeep[at + 1] - byUnder[at] + byDeep[at] * upper[at - 2];
-    const inverse = 1 / (1 + byUnder[at + 1] - byOver[at] - lower * upper[at - 1]);
-    const residual = start[at] - layers.volume[at] - (sweep[at + 1] - sweep[at]);
-    upper[at] = byOver[at + 1] * inverse;
-    change[at] = (residual + byDeep[at] * change[at - 2] - lower * change[at - 1]) * inverse;
+    const lower = byDeep[at + 1] - byUnder[at] + byDeep[at] * upperDeep;
+    const inverse = 1 / (1 + byUnder[at + 1] - byOver[at] - lower * upperUnder);
+    const residual = start[at] - layers.volume[at] - (sweep[at + 1] - sweep[at]) + byDeep[at] * changeDeep;
+    upperDeep = upperUnder;
+    changeDeep = changeUnder;
+    upper[at] = upperUnder = byOver[at + 1] * inverse;
+    change[at] = changeUnder = (residual - lower * changeUnder) * inverse;
   }
-  for (let at = count - 2; at >= 0; at--) change[at] -= upper[at] * change[at + 1];
+  for (let at = count - 2, over = changeUnder; at >= 0; at--)
+    change[at] = over = change[at] - upper[at] * over;
 }
 
 /** Adds `change` to the volumes, but stops each just past the gel point, where its slope jumps. Returns its size. */
@@ -169,7 +177,7 @@ export function largestInversion(layers: Layers): f64 {
   let loosest = Infinity;
   for (let at = 0; at < layers.count; at++) {
     const fraction = layers.solids[at] / layers.volume[at];
-    loosest = min(loosest, fraction);
+    loosest = lesser(loosest, fraction);
     if (fraction > largest * loosest) largest = fraction / loosest;
   }
   return largest - 1;
@@ -181,7 +189,7 @@ export function largestShift(layers: Layers, expected: F64s): f64 {
   let shift: f64 = 0;
   for (let at = 0; at < layers.count; at++) {
     shift += layers.volume[at] - expected[at];
-    largest = max(largest, abs(shift));
+    largest = greater(largest, abs(shift));
   }
   return largest;
 }

@@ -1,6 +1,7 @@
 // The balances of the control volumes with upwinding and limiters, under which a backward Euler step of any length
 // keeps every value between 0 and the packing limit: at either bound, no flux can take a cone beyond it.
 import { F64s, I32s } from "../../../core/arrays";
+import { greater, lesser } from "../../../core/extremes";
 import { dot3 } from "../../../elements/viscous/vectors";
 import { LawCurve } from "../../../solids/curves";
 import { Passes, SolidsVolumes } from "./volumes";
@@ -134,43 +135,46 @@ export function beginUpwindStep(scheme: UpwindSolids, floor: f64, ceiling: f64):
     const reach = -space.dimension * space.volume[cell];
     for (const end = side + corners; side < end; side++) {
       scheme.cover[side] = reach * space.girthOf(side) * dot3(volumes.down, space.slope.from(3 * side));
-      lowest[cell] = min(lowest[cell], volumes.value[side]);
-      highest[cell] = max(highest[cell], volumes.value[side]);
+      lowest[cell] = lesser(lowest[cell], volumes.value[side]);
+      highest[cell] = greater(highest[cell], volumes.value[side]);
     }
   }
   for (let cell = 0, first = 0; cell < space.count; cell++, first += corners) {
     let spread = highest[cell] - lowest[cell];
     for (let side = first; side < first + corners; side++) {
       const beside = space.across[side] < 0 ? cell : space.across[side] / corners;
-      spread = min(spread, highest[beside] - lowest[beside]);
-      scheme.least[side] = min(lowest[cell], lowest[beside]);
-      scheme.most[side] = max(highest[cell], highest[beside]);
+      spread = lesser(spread, highest[beside] - lowest[beside]);
+      scheme.least[side] = lesser(lowest[cell], lowest[beside]);
+      scheme.most[side] = greater(highest[cell], highest[beside]);
     }
     spread *= WIDENING * calmOf(scheme, cell, lowest[cell]);
     for (let side = first; side < first + corners; side++) {
-      scheme.least[side] = max(floor, scheme.least[side] - spread);
-      scheme.most[side] = min(ceiling, scheme.most[side] + spread);
+      scheme.least[side] = greater(floor, scheme.least[side] - spread);
+      scheme.most[side] = lesser(ceiling, scheme.most[side] + spread);
     }
   }
 }
 
 /** passage = the solids that the flow carries and that settle, by Godunov's flux, from `behind` to `ahead`. */
+@inline
 function pass(scheme: UpwindSolids, flow: f64, cover: f64, behind: f64, ahead: f64): F64s {
   const above = cover > 0 ? behind : ahead;
   const below = cover > 0 ? ahead : behind;
   const rowAbove = scheme.volumes.speed.rowAt(above);
   const rowBelow = scheme.volumes.speed.rowAt(below);
-  const fluxAbove = above * rowAbove.at(above);
-  const fluxBelow = below * rowBelow.at(below);
-  const slopeAbove = rowAbove.at(above) + above * rowAbove.slope;
-  const slopeBelow = rowBelow.at(below) + below * rowBelow.slope;
+  const speedAbove = rowAbove.at(above);
+  const speedBelow = rowBelow.at(below);
+  const fluxAbove = above * speedAbove;
+  const fluxBelow = below * speedBelow;
+  const slopeAbove = speedAbove + above * rowAbove.slope;
+  const slopeBelow = speedBelow + below * rowBelow.slope;
   // The least flux between the two under a thinner suspension, and otherwise the greatest. If waves come from one
   // side only, it is that side's, which also settles ties in a uniform suspension.
   const sign = above <= below ? -1.0 : 1.0;
   const isAbove = slopeAbove >= 0 != slopeBelow <= 0 ? slopeAbove >= 0 : sign * (fluxAbove - fluxBelow) > 0;
   let flux = isAbove ? fluxAbove : fluxBelow;
-  let byAbove = isAbove ? max(0, slopeAbove) : 0;
-  let byBelow = isAbove ? 0 : min(0, slopeBelow);
+  let byAbove = isAbove ? greater(0, slopeAbove) : 0;
+  let byBelow = isAbove ? 0 : lesser(0, slopeBelow);
   for (let turn = 0; turn < scheme.turnCount; turn++) {
     const place = scheme.turns[2 * turn];
     if (above < place == below < place || sign * (scheme.turns[2 * turn + 1] - flux) <= 0) continue;
@@ -180,27 +184,29 @@ function pass(scheme: UpwindSolids, flow: f64, cover: f64, behind: f64, ahead: f
   }
   const out = scheme.passage;
   out[0] = flow * (flow > 0 ? behind : ahead) + cover * flux;
-  out[1] = max(flow, 0) + cover * (cover > 0 ? byAbove : byBelow);
-  out[2] = min(flow, 0) + cover * (cover > 0 ? byBelow : byAbove);
+  out[1] = greater(flow, 0) + cover * (cover > 0 ? byAbove : byBelow);
+  out[2] = lesser(flow, 0) + cover * (cover > 0 ? byBelow : byAbove);
   return out;
 }
 
 /**
- * out = the value that a cone shows at its wall with the cone `beyond`, and its derivatives by the cone's own and by
+ * out = the value that a cone shows at its wall with the cone of its cell's corner `facing`, and its derivatives by the cone's own and by
  * the `linear` function's there. It is the linear one as far as the cone's range has room for that.
  */
 @inline
-function show(scheme: UpwindSolids, side: i32, beyond: i32, linear: f64, out: F64s): void {
+function show(scheme: UpwindSolids, first: i32, corner: i32, facing: i32, linear: f64, out: F64s): void {
+  const side = first + corner;
+  const beyond = first + facing;
   const own = scheme.volumes.value[side];
   const isRising = linear > own;
   const wanted = abs(linear - own);
   const spare = ALLOWANCE * (isRising ? own - scheme.least[side] : scheme.most[side] - own);
   const room = isRising
-    ? max(scheme.most[side], scheme.most[beyond]) - own
-    : own - min(scheme.least[side], scheme.least[beyond]);
-  const granted = max(0, min(wanted, min(spare, room)));
+    ? greater(scheme.most[side], scheme.most[beyond]) - own
+    : own - lesser(scheme.least[side], scheme.least[beyond]);
+  const granted = greater(0, lesser(wanted, lesser(spare, room)));
   const share = granted > 0 ? granted / wanted : 0;
-  const at = side * scheme.volumes.space.corners + (beyond % scheme.volumes.space.corners);
+  const at = side * scheme.volumes.space.corners + facing;
   if (scheme.isCautious[0]) {
     if (share < scheme.share[at]) scheme.share[at] = CAUTION * share;
     out[1] = 1 - scheme.share[at];
@@ -223,8 +229,8 @@ function addWallTransport(scheme: UpwindSolids, first: i32, one: i32, other: i32
   const linear = volumes.value[from] + volumes.value[to] - middle;
   const behind = scheme.passage.from(3);
   const ahead = scheme.passage.from(6);
-  show(scheme, from, to, linear, behind);
-  show(scheme, to, from, linear, ahead);
+  show(scheme, first, one, other, linear, behind);
+  show(scheme, first, other, one, linear, ahead);
   const flow = scheme.wallFlow(from, to);
   const passage = pass(scheme, flow, (scheme.cover[to] - scheme.cover[from]) / corners, behind[0], ahead[0]);
   volumes.residual[from] += passage[0];
@@ -233,10 +239,11 @@ function addWallTransport(scheme: UpwindSolids, first: i32, one: i32, other: i32
   const byLinear = behind[2] * passage[1] + ahead[2] * passage[2];
   const losing = scheme.ownEntries(from);
   const gaining = scheme.ownEntries(to);
+  const byMiddle = -byLinear / corners;
+  const byOne = byLinear + behind[1] * passage[1];
+  const byOther = byLinear + ahead[1] * passage[2];
   for (let corner = 0; corner < corners; corner++) {
-    let slope = -byLinear / corners;
-    if (corner == one) slope += byLinear + behind[1] * passage[1];
-    if (corner == other) slope += byLinear + ahead[1] * passage[2];
+    const slope = byMiddle + (corner == one ? byOne : corner == other ? byOther : 0);
     losing[corner] += slope;
     gaining[corner] -= slope;
   }
@@ -251,10 +258,10 @@ function addWallDiffusion(scheme: UpwindSolids, first: i32, one: i32, other: i32
   let drop = scheme.potential[first + high] - scheme.potential[first + low];
   let byHigh: f64 = 1;
   let byLow: f64 = -1;
-  const spare = ALLOWANCE * max(0, scheme.potential[first + low]);
-  const room = ALLOWANCE * max(0, scheme.constants[1] - scheme.potential[first + high]);
-  if (conductance < 0 && drop > min(spare, room)) {
-    drop = min(spare, room);
+  const spare = ALLOWANCE * greater(0, scheme.potential[first + low]);
+  const room = ALLOWANCE * greater(0, scheme.constants[1] - scheme.potential[first + high]);
+  if (conductance < 0 && drop > lesser(spare, room)) {
+    drop = lesser(spare, room);
     byHigh = spare > room ? -ALLOWANCE : 0;
     byLow = spare > room ? 0 : ALLOWANCE;
   }
@@ -307,10 +314,12 @@ function addFacet(scheme: UpwindSolids, side: i32, across: i32): void {
   const byAcross = passage[2] - conductance * scheme.diffusivity[across];
   volumes.residual[side] += flux;
   volumes.residual[across] -= flux;
-  scheme.ownEntries(side)[side % corners] += bySide;
-  scheme.ownEntries(side)[corners] += byAcross;
-  scheme.ownEntries(across)[across % corners] -= byAcross;
-  scheme.ownEntries(across)[-1] -= bySide;
+  const losing = scheme.ownEntries(side);
+  const gaining = scheme.ownEntries(across);
+  losing[side % corners] += bySide;
+  losing[corners] += byAcross;
+  gaining[across % corners] -= byAcross;
+  gaining[-1] -= bySide;
 }
 
 /** Sets the residuals to what is stored in a step of that `duration`, and evaluates A. The matrix must be zeros. */
