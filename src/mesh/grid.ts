@@ -12,6 +12,13 @@ export interface Side {
   outward: -1 | 1;
 }
 
+const sidesOf = (names: AxisName[]): Side[] =>
+  names.flatMap((name, axis): Side[] => [
+    { name: `${name}min`, axis, outward: -1 },
+    { name: `${name}max`, axis, outward: 1 },
+  ]);
+const [BOX_SIDES, RADIAL_SIDES] = [sidesOf(["x", "y", "z"]), sidesOf(["r", "z"])];
+
 /**
  * A tensor grid in one to three dimensions, or in radius and height. Cells count along the first axis fastest.
  * Its own properties are a valid `domain`, so it survives being copied to a worker.
@@ -47,10 +54,7 @@ export class Grid {
   }
 
   get sides(): Side[] {
-    return this.axisNames.flatMap((name, axis): Side[] => [
-      { name: `${name}min`, axis, outward: -1 },
-      { name: `${name}max`, axis, outward: 1 },
-    ]);
+    return (this.radial ? RADIAL_SIDES : BOX_SIDES).slice(0, 2 * this.dimension);
   }
 
   /** Midpoints of the cells along an axis. */

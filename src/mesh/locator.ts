@@ -67,13 +67,17 @@ export class Locator {
 
   #branch(from: number, to: number): Branch {
     const width = 2 * this.mesh.dimension;
-    const box = Array.from({ length: width }, (_, side) => {
-      const sign = side % 2 ? 1 : -1;
-      let furthest = -Infinity;
-      for (let at = from; at < to; at++)
-        furthest = Math.max(furthest, sign * this.#boxes[width * this.#order[at] + side]);
-      return sign * furthest;
-    });
+    const [boxes, order] = [this.#boxes, this.#order];
+    const box = [];
+    for (let low = 0; low < width; low += 2) {
+      let [least, most] = [Infinity, -Infinity];
+      for (let at = from; at < to; at++) {
+        const own = width * order[at] + low;
+        if (boxes[own] < least) least = boxes[own];
+        if (boxes[own + 1] > most) most = boxes[own + 1];
+      }
+      box.push(least, most);
+    }
     return { from, to, box };
   }
 

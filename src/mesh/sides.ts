@@ -6,22 +6,23 @@ export class MeshSides {
   constructor(protected readonly mesh: Mesh) {}
 
   of(facets: Iterable<number>): number[] {
-    const { mesh } = this;
-    return [...facets].flatMap((facet) =>
-      [...mesh.facetCells.subarray(2 * facet, 2 * facet + 2)]
-        .filter((cell) => cell >= 0)
-        .map((cell) => mesh.cellFacets.indexOf(facet, cell * (mesh.dimension + 1))),
-    );
+    const { facetCells, cellFacets, dimension } = this.mesh;
+    const sides = [];
+    for (const facet of facets)
+      for (let at = 2 * facet; at < 2 * facet + 2 && facetCells[at] >= 0; at++)
+        sides.push(cellFacets.indexOf(facet, facetCells[at] * (dimension + 1)));
+    return sides;
   }
 
   /** For each side the other one of its facet, or -1. */
   facing(): Int32Array {
     const { cellFacets, facetCount } = this.mesh;
     const [first, other] = [new Int32Array(facetCount).fill(-1), new Int32Array(cellFacets.length).fill(-1)];
-    cellFacets.forEach((facet, side) => {
-      if (first[facet] < 0) first[facet] = side;
-      else [other[side], other[first[facet]]] = [first[facet], side];
-    });
+    for (let side = 0; side < cellFacets.length; side++) {
+      const met = (other[side] = first[cellFacets[side]]);
+      if (met < 0) first[cellFacets[side]] = side;
+      else other[met] = side;
+    }
     return other;
   }
 

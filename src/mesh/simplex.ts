@@ -32,10 +32,15 @@ type Numbers = ArrayLike<number>;
 
 export const dot = (a: Numbers, b: Numbers): number => a[0] * b[0] + a[1] * b[1] + (a[2] ?? 0) * (b[2] ?? 0);
 
-export const difference = (a: Numbers, b: Numbers): number[] => Array.from(a, (own, axis) => own - b[axis]);
+export function difference(a: Numbers, b: Numbers): number[] {
+  const parts = [];
+  for (let axis = 0; axis < a.length; axis++) parts.push(a[axis] - b[axis]);
+  return parts;
+}
 
-export function cross([ax, ay, az = 0]: number[], [bx, by, bz = 0]: number[]): number[] {
-  return [ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx];
+export function cross(a: Numbers, b: Numbers): number[] {
+  const [az, bz] = [a[2] ?? 0, b[2] ?? 0];
+  return [a[1] * bz - az * b[1], az * b[0] - a[0] * bz, a[0] * b[1] - a[1] * b[0]];
 }
 
 /** The area or volume, negative if the corners go clockwise. `nodes` has `dimension` coordinates a node. */
@@ -97,7 +102,13 @@ export function unitNormal(
 
 /** The mean of some points. */
 export function centroid(points: number[][]): number[] {
-  return points[0].map((_, axis) => points.reduce((total, point) => total + point[axis], 0) / points.length);
+  const mean = [];
+  for (let axis = 0; axis < points[0].length; axis++) {
+    let total = 0;
+    for (const point of points) total += point[axis];
+    mean.push(total / points.length);
+  }
+  return mean;
 }
 
 /** The lowest and the highest coordinate along each axis. */

@@ -57,8 +57,12 @@ function withOwnKeys<Keys extends { law: string }>(
 
 const pointwise =
   (valueAt: (fraction: number) => number): Law =>
-  (fractions) =>
-    fractions.map((fraction) => valueAt(fraction));
+  (fractions) => {
+    // A typed array's own map is several times slower, and a fit tabulates its laws for every probe.
+    const values = new Float64Array(fractions.length);
+    for (let at = 0; at < values.length; at++) values[at] = valueAt(fractions[at]);
+    return values;
+  };
 
 function fromFormula(
   { formula: given, unit, parameters = {} }: Required<Velocity | Stress>,

@@ -27,6 +27,12 @@ function firstStop(law: Law, limit: number): number {
   return high;
 }
 
+function clamped(values: ArrayLike<number>, lowest: number, highest: number): Float64Array {
+  const within = new Float64Array(values.length);
+  for (let at = 0; at < within.length; at++) within[at] = Math.min(highest, Math.max(lowest, values[at]));
+  return within;
+}
+
 /** A suspension's laws, checked. Concentrations are volume fractions. */
 export class Material {
   readonly densities: Densities;
@@ -85,18 +91,18 @@ export class Material {
 
   /** By the law itself, in m/s. */
   velocity(fractions: ArrayLike<number>): Float64Array {
-    const given = Float64Array.from(fractions);
-    const speeds = this.#velocity(given.map((own) => Math.min(this.limit, Math.max(0, own))));
-    return speeds.map((speed, at) => (given[at] >= this.limit ? 0 : speed));
+    const speeds = this.#velocity(clamped(fractions, 0, this.limit));
+    for (let at = 0; at < speeds.length; at++) if (fractions[at] >= this.limit) speeds[at] = 0;
+    return speeds;
   }
 
   /** By the law itself, in Pa. At the gel point it is what the network bears before it yields. */
   stress(fractions: ArrayLike<number>): Float64Array {
-    const [given, law] = [Float64Array.from(fractions), this.#stress];
-    if (!law) return given.fill(0);
-    return law
-      .at(given.map((own) => Math.max(law.gelPoint, own)))
-      .map((stress, at) => (given[at] < law.gelPoint ? 0 : stress));
+    const law = this.#stress;
+    if (!law) return new Float64Array(fractions.length);
+    const stresses = law.at(clamped(fractions, law.gelPoint, Infinity));
+    for (let at = 0; at < stresses.length; at++) if (fractions[at] < law.gelPoint) stresses[at] = 0;
+    return stresses;
   }
 
   describe(fraction: number): string {

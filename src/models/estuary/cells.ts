@@ -12,6 +12,44 @@ import { FACET_CORNERS } from "../../mesh/simplex.js";
 /** The share of the way from a corner to the centre that keeps a point on its own side of a jump. */
 const INSET = 1e-6;
 
+/** Along one axis, of each cell's points with those barycentric coordinates. */
+function coordinatesOf(
+  { nodes, cells, cellCount }: Mesh,
+  axis: number,
+  points: (readonly number[])[],
+): Float64Array {
+  const along = new Float64Array(cellCount * points.length);
+  for (let first = 0, place = 0; first < cells.length; first += 3) {
+    const origin = nodes[2 * cells[first] + axis];
+    const toSecond = nodes[2 * cells[first + 1] + axis] - origin;
+    const toThird = nodes[2 * cells[first + 2] + axis] - origin;
+    for (const at of points) along[place++] = origin + at[1] * toSecond + at[2] * toThird;
+  }
+  return along;
+}
+
+/** These are described with the record `ModalCells`. */
+function shapesOf(mesh: Mesh): Record<"area" | "gradient" | "normal" | "length", Float64Array> {
+  const { nodes, cells, cellCount } = mesh;
+  const [area, gradient, normal, length] = [1, 4, 6, 3].map((each) => new Float64Array(each * cellCount));
+  for (let cell = 0, side = 0; cell < cellCount; cell++) {
+    area[cell] = mesh.measureOf(cell);
+    for (let corner = 0; corner < 3; corner++, side++) {
+      const from = 2 * cells[3 * cell + FACET_CORNERS[2][corner][0]];
+      const to = 2 * cells[3 * cell + FACET_CORNERS[2][corner][1]];
+      const x = nodes[to + 1] - nodes[from + 1];
+      const y = nodes[from] - nodes[to];
+      length[side] = Math.hypot(x, y);
+      normal[2 * side] = x / length[side];
+      normal[2 * side + 1] = y / length[side];
+      if (corner === 0) continue;
+      gradient[4 * cell + 2 * corner - 2] = -x / (2 * area[cell]);
+      gradient[4 * cell + 2 * corner - 1] = -y / (2 * area[cell]);
+    }
+  }
+  return { area, gradient, normal, length };
+}
+
 export class ModalCells {
   readonly count: number;
   readonly modes: number;
@@ -56,27 +94,14 @@ export class ModalCells {
       space.f64From(places.flatMap((at) => triangleBasis(degree).at(at, along)));
 
     const { count, points } = this;
-    const coordinates = [0, 1].map(() => new Float64Array(count * points));
-    const [area, gradient, normal, length] = [1, 4, 6, 3].map((each) => new Float64Array(each * count));
-    for (let cell = 0; cell < count; cell++) {
-      const [a, b, c] = mesh.cornersOf(cell);
-      inside.forEach(({ at }, point) =>
-        coordinates.forEach((along, axis) => {
-          along[cell * points + point] = a[axis] + at[1] * (b[axis] - a[axis]) + at[2] * (c[axis] - a[axis]);
-        }),
-      );
-      area[cell] = mesh.measureOf(cell);
-      for (let corner = 0; corner < 3; corner++) {
-        const [side, [x, y]] = [3 * cell + corner, mesh.outward(cell, corner)];
-        length[side] = Math.hypot(x, y);
-        normal.set([x / length[side], y / length[side]], 2 * side);
-        if (corner > 0)
-          gradient.set(
-            [x, y].map((part) => -part / (2 * area[cell])),
-            4 * cell + 2 * corner - 2,
-          );
-      }
-    }
+    const coordinates = [0, 1].map((axis) =>
+      coordinatesOf(
+        mesh,
+        axis,
+        inside.map(({ at }) => at),
+      ),
+    );
+    const { area, gradient, normal, length } = shapesOf(mesh);
     const facing = new MeshSides(mesh).facing();
     rim.forEach((side, place) => (facing[side] = -1 - place));
     this.coordinates = coordinates.map((along) => space.f64From(along));

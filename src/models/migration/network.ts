@@ -136,23 +136,26 @@ export class BasinNetwork {
       if (given === undefined) return undefined;
       return opening === OUTLINE ? plan.sample(given, meaning) : plan.sampleSide(given, meaning, opening);
     });
+    const conductivity = (bed: Bed, at: number): number =>
+      (bed.permeability[at] * bed.thickness[at]) / bed.layers;
+    const indices = [0, 0];
     this.#eachCell((cell, bed, place) => {
-      const indices = [place % counts[0], Math.floor(place / counts[0])];
-      const conductivity = (at: number): number => (bed.permeability[at] * bed.thickness[at]) / bed.layers;
+      indices[0] = place % counts[0];
+      indices[1] = Math.floor(place / counts[0]);
       for (let direction = 0; direction < 4; direction++) {
-        const [axis, sign] = [direction >> 1, direction & 1 ? 1 : -1];
-        const [index, other, link] = [
-          indices[axis],
-          cell + this.toNeighbour[direction],
-          cell + this.toLink[direction],
-        ];
-        const [width, breadth] = [widths[axis][index], widths[1 - axis][indices[1 - axis]]];
+        const axis = direction >> 1;
+        const sign = direction & 1 ? 1 : -1;
+        const index = indices[axis];
+        const other = cell + this.toNeighbour[direction];
+        const link = cell + this.toLink[direction];
+        const width = widths[axis][index];
+        const breadth = widths[1 - axis][indices[1 - axis]];
         const beyond = place + sign * (axis ? counts[0] : 1);
-        const resistance = width / 2 / conductivity(place);
+        const resistance = width / 2 / conductivity(bed, place);
         if (this.role[other] > 0) {
           if (sign > 0) continue;
           this.transmissibility[link] =
-            breadth / (resistance + widths[axis][index - 1] / 2 / conductivity(beyond));
+            breadth / (resistance + widths[axis][index - 1] / 2 / conductivity(bed, beyond));
           this.head[link] = this.level[cell] - this.level[other];
           continue;
         }

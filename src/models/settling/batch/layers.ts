@@ -29,7 +29,7 @@ const NO_STRESS: Sampled = {
 
 class LayeredColumn {
   iterations = 0;
-  readonly #space = new Workspace();
+  readonly #space: Workspace;
   readonly #count: number;
   readonly #record: KernelRecord<"Layers">;
   readonly #arrays: Record<"solids" | "volume" | "packed" | "change", F64s>;
@@ -44,9 +44,10 @@ class LayeredColumn {
   constructor(
     private readonly column: Column,
     cells: number,
+    space = new Workspace(),
   ) {
     limitCells(cells, { key: "method.cells" });
-    const space = this.#space;
+    this.#space = space;
     const { material, initial } = column;
     const count = (this.#count = cells + (cells % 2));
     const byLayer = (): F64s => space.f64(count + 1);
@@ -168,10 +169,10 @@ class LayeredColumn {
 
 export function* layers(
   column: Column,
-  { cells, stops, tolerance, step, replay }: SchemePlan,
+  { cells, stops, tolerance, step, replay, space }: SchemePlan,
 ): Generator<ColumnState, SchemeHealth, void> {
   const end = stops[stops.length - 1];
-  const layered = new LayeredColumn(column, cells);
+  const layered = new LayeredColumn(column, cells, space);
   // A front needs steps in proportion to the layers, and a step's miss goes with its square.
   const allowed = tolerance * Math.sqrt(6 / cells) * column.volumeBelow(column.height);
   const first = Math.min(end, 0.1 * tolerance * column.crossingTime);

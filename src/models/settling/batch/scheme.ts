@@ -1,4 +1,5 @@
 // What every scheme for a closed vessel takes and gives.
+import type { Workspace } from "../../../../bindings/workspace.js";
 import type { Column } from "./column.js";
 
 /** Cells from the floor up, which need not reach the top: above them the liquid is clear. */
@@ -29,6 +30,8 @@ export interface SchemePlan {
   step?: number;
   /** The times of an earlier run's states, to take its steps again. A fit's probes need that. */
   replay?: readonly number[];
+  /** Memory that a scheme may use for this run, in place of a new instance. */
+  space?: Workspace;
 }
 
 export interface SchemeHealth {

@@ -1,4 +1,5 @@
 // The schemes for a closed vessel, and how finely one must be run.
+import { Workspace } from "../../../../bindings/workspace.js";
 import { SiltflowError } from "../../../core/errors.js";
 import { interpolate } from "../../../core/interpolate.js";
 import { reportProgress, type RunControl } from "../../../core/progress.js";
@@ -78,11 +79,13 @@ export function curveOf(
   control: RunControl,
 ): SettlingCurve {
   const curve: SettlingCurve = { time: [], interfaceHeight: [] };
-  for (const { time, interfaceHeight } of run(column, plan)) {
-    reportProgress(control, "Choosing the resolution", time / plan.stops[plan.stops.length - 1]);
-    curve.time.push(time);
-    curve.interfaceHeight.push(interfaceHeight);
-  }
+  Workspace.lend((space) => {
+    for (const { time, interfaceHeight } of run(column, { ...plan, space })) {
+      reportProgress(control, "Choosing the resolution", time / plan.stops[plan.stops.length - 1]);
+      curve.time.push(time);
+      curve.interfaceHeight.push(interfaceHeight);
+    }
+  });
   return curve;
 }
 

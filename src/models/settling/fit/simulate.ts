@@ -1,4 +1,5 @@
 // What a batch scheme says a test's readings should be.
+import { Workspace } from "../../../../bindings/workspace.js";
 import { SiltflowError } from "../../../core/errors.js";
 import { intervalOf } from "../../../core/interpolate.js";
 import type { Column } from "../batch/column.js";
@@ -60,18 +61,20 @@ export function simulateReadings(
 ): { values: number[]; steps: number[] } {
   const [values, steps]: number[][] = [[], []];
   let before: Snapshot | undefined;
-  for (const state of run(column, plan)) {
-    const after = {
-      time: state.time,
-      interfaceHeight: state.interfaceHeight,
-      cells: heights && state.profile(),
-    };
-    for (let row = values.length; time[row] <= state.time; row++)
-      values.push(readingBetween(before ?? after, after, time[row], width * column.height, heights?.[row]));
-    if (steps.push(state.time) > mostSteps)
-      throw new SiltflowError("too-large", "With these laws a test takes too many steps.", { key: "data" });
-    before = after;
-  }
+  Workspace.lend((space) => {
+    for (const state of run(column, { ...plan, space })) {
+      const after = {
+        time: state.time,
+        interfaceHeight: state.interfaceHeight,
+        cells: heights && state.profile(),
+      };
+      for (let row = values.length; time[row] <= state.time; row++)
+        values.push(readingBetween(before ?? after, after, time[row], width * column.height, heights?.[row]));
+      if (steps.push(state.time) > mostSteps)
+        throw new SiltflowError("too-large", "With these laws a test takes too many steps.", { key: "data" });
+      before = after;
+    }
+  });
   return { values, steps };
 }
 

@@ -13,7 +13,7 @@ const STRIDE = 25;
 /** The thickener's scheme, in a vessel with no feed. */
 export function* godunovScheme(column: Column, plan: SchemePlan): Generator<ColumnState, SchemeHealth, void> {
   const { material, initial, height } = column;
-  const cells = new Cells(column, material, plan.cells);
+  const cells = new Cells(column, material, plan.cells, 0, plan.space);
   const flux = new SettlingFlux(material, initial);
   const stride = STRIDE * plan.tolerance;
   const stepper = new GodunovStepper(cells, flux, { stride, usual: initial, reference: initial });

@@ -29,7 +29,6 @@ export interface Stepper {
 
 /** The solids in equal cells of a vessel, in Wasm memory. */
 export class Cells {
-  readonly space = new Workspace();
   readonly record: KernelRecord<"SettlerCells">;
   /** A cell's height, in m. */
   readonly size: number;
@@ -47,9 +46,9 @@ export class Cells {
     readonly material: Material,
     readonly count: number,
     feedLevel = 0,
+    readonly space = new Workspace(),
   ) {
     limitCells(count, { key: "method.cells" });
-    const { space } = this;
     const size = (this.size = shape.height / count);
     const areas = Float64Array.from({ length: count + 1 }, (_, face) => shape.areaAt(face * size));
     const inner = (factor: (height: number) => number): F64s =>

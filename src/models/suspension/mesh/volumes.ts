@@ -17,14 +17,23 @@ export type Sampler = (at: readonly number[]) => F64s;
 /** Each row has its own cell's sides, and either the side that faces it or all sides of all neighbours. */
 function patternOf(space: Workspace, across: Int32Array, corners: number, isFull: boolean): LoadedMatrix {
   const [rowStart, columns]: number[][] = [[0], []];
-  const sidesOf = (side: number): number[] =>
-    Array.from({ length: corners }, (_, corner) => side - (side % corners) + corner);
-  across.forEach((facing, side) => {
-    const own = sidesOf(side);
-    const others = isFull ? own.flatMap((each) => (across[each] < 0 ? [] : sidesOf(across[each]))) : [facing];
-    columns.push(...[...own, ...others].filter((column) => column >= 0).sort((a, b) => a - b));
+  const link = (first: number, count: number): void => {
+    // Each goes in its place among the few that the row has so far.
+    for (let column = first; column < first + count; column++) {
+      let at = columns.length;
+      for (; at > rowStart[rowStart.length - 1] && columns[at - 1] > column; at--)
+        columns[at] = columns[at - 1];
+      columns[at] = column;
+    }
+  };
+  for (let side = 0; side < across.length; side++) {
+    const first = side - (side % corners);
+    link(first, corners);
+    if (!isFull && across[side] >= 0) link(across[side], 1);
+    for (let own = first; isFull && own < first + corners; own++)
+      if (across[own] >= 0) link(across[own] - (across[own] % corners), corners);
     rowStart.push(columns.length);
-  });
+  }
   const matrix = emptyMatrix(space, across.length, columns.length);
   matrix.rowStart.write(rowStart);
   matrix.column.write(columns);
