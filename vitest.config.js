@@ -19,7 +19,10 @@ export default defineConfig({
     maxWorkers: "100%",
     sequence: { sequencer: SlowFirst },
     projects: [
-      { test: { name: "product", include: ["test/*.test.js"], testTimeout: 120_000, server } },
+      // Files share their processes, so that the package is loaded and its kernels optimised once in each.
+      {
+        test: { name: "product", include: ["test/*.test.js"], testTimeout: 120_000, isolate: false, server },
+      },
       // Installing needs the registry, so it is not part of `npm test`.
       { test: { name: "install", include: ["test/install/*.test.js"], testTimeout: 600_000 } },
     ],

@@ -11,19 +11,44 @@ import { laplacian, laplacianStencil } from "./matrices.js";
 export function bandwidth() {
   const peer = buildPeer("triad.c", "gcc", ["-O3", "-march=native"], "gcc");
   const ours = (form) => () => measure(process.execPath, here("product.js"), form);
-  const best = bestOf({ ...(peer && { triad: () => measure(peer) }), stencil: ours("stencil"), CSR: ours("csr") });
+  const best = bestOf({
+    ...(peer && { triad: () => measure(peer) }),
+    stencil: ours("stencil"),
+    CSR: ours("csr"),
+  });
   const rateOf = ({ moved, seconds }) => moved / seconds;
-  for (const [name, run] of Object.entries(best)) console.log(`${name}: ${(rateOf(run) / 1e9).toFixed(1)} GB/s`);
-  const share = (name) => [`${name} product, share of the triad's bandwidth`, rateOf(best[name]) / rateOf(best.triad), { least: 0.7 }];
+  for (const [name, run] of Object.entries(best))
+    console.log(`${name}: ${(rateOf(run) / 1e9).toFixed(1)} GB/s`);
+  const share = (name) => [
+    `${name} product, share of the triad's bandwidth`,
+    rateOf(best[name]) / rateOf(best.triad),
+    { least: 0.7 },
+  ];
   report(best, peer ? ["stencil", "CSR"].map(share) : []);
 }
 
 async function workspaceWithScalarKernels() {
   const file = join(build, "scalar.wasm");
-  const { error } = await asc.main([here("scalar-kernels.ts"), "--config", here("../asconfig.json"), "--target", "release", "--outFile", file], { stderr: process.stderr });
+  const { error } = await asc.main(
+    [
+      here("scalar-kernels.ts"),
+      "--config",
+      here("../asconfig.json"),
+      "--target",
+      "release",
+      "--outFile",
+      file,
+    ],
+    { stderr: process.stderr },
+  );
   if (error) throw error;
-  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(readFileSync(file)), { env: { abort() {} } });
-  const kernels = Object.entries(exports).map(([name, kernel]) => [name, (...args) => kernel(...args.map(word))]);
+  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(readFileSync(file)), {
+    env: { abort() {} },
+  });
+  const kernels = Object.entries(exports).map(([name, kernel]) => [
+    name,
+    (...args) => kernel(...args.map(word)),
+  ]);
   return new Workspace({ kernels: Object.fromEntries(kernels), memory: exports.memory, held: 0 });
 }
 
@@ -67,7 +92,10 @@ export async function simd() {
       const value = kernel(...args);
       return out?.read() ?? [value];
     });
-    gaps.push(Math.max(...expected.map((value, i) => Math.abs(found[i] - value))) / Math.max(...expected.map(Math.abs)));
+    gaps.push(
+      Math.max(...expected.map((value, i) => Math.abs(found[i] - value))) /
+        Math.max(...expected.map(Math.abs)),
+    );
     names.push(name);
     ["SIMD", "scalar"].forEach((form, index) => {
       const repeat = () => Array.from({ length: 1000 }, () => forms[index](...args));
@@ -76,7 +104,10 @@ export async function simd() {
   }
   const best = bestOf(jobs, 10);
   report(best, [
-    ...names.map((name) => [`${name}, scalar time over SIMD's`, best[`${name}, scalar`].seconds / best[`${name}, SIMD`].seconds]),
+    ...names.map((name) => [
+      `${name}, scalar time over SIMD's`,
+      best[`${name}, scalar`].seconds / best[`${name}, SIMD`].seconds,
+    ]),
     ["largest relative gap between the two forms", Math.max(...gaps), 1e-12],
   ]);
 }

@@ -28,7 +28,10 @@ export function upscale() {
     [30, 40, 85],
   ].map((cells) => saveBlock(model, cells));
   const best = bestOf({
-    ...(peer && { hypre: () => measure(peer, ...whole), "hypre, aggressive": () => measure(peer, ...whole, "1") }),
+    ...(peer && {
+      hypre: () => measure(peer, ...whole),
+      "hypre, aggressive": () => measure(peer, ...whole, "1"),
+    }),
     solve: () => measure(process.execPath, here("upscale-solve.js"), ...whole),
     "solve, 102,000 cells": () => measure(process.execPath, here("upscale-solve.js"), ...small),
     command: () => measureCommand("upscale", deck, "--axes", "x"),
@@ -41,7 +44,10 @@ export function upscale() {
       ? [
           ["set-up and solve, over hypre's", solve.seconds / hypre.seconds, 1],
           ["whole command, over hypre's set-up and solve", command.seconds / hypre.seconds, 0.7],
-["whole command, over hypre with one aggressive level", command.seconds / best["hypre, aggressive"].seconds],
+          [
+            "whole command, over hypre with one aggressive level",
+            command.seconds / best["hypre, aggressive"].seconds,
+          ],
           [
             "relative difference from hypre's permeability",
             Math.abs(solve.permeability / hypre.permeability - 1),

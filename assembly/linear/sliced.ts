@@ -120,7 +120,10 @@ function padRow(sliced: SlicedNetwork, from: i32, end: i32): void {
 
 export function fillSlices(network: Network, slicing: Slicing, sliced: SlicedNetwork): void {
   const group = slicing.group;
-  const unit = (sliced.unit[0] = max(f64.MIN_NORMAL_VALUE, maxAbs(network.firstLink(network.size), network.coupling)));
+  const unit = (sliced.unit[0] = max(
+    f64.MIN_NORMAL_VALUE,
+    maxAbs(network.firstLink(network.size), network.coupling),
+  ));
   const perUnit = 1 / unit;
   for (let place = 0; place < sliced.size; place++) {
     const node = slicing.nodeAt[place];
@@ -169,7 +172,11 @@ function pull(neighbour: I32s, coupling: I32s, start: I32s, slice: i32, x: F64s)
 function outflow(neighbour: I32s, coupling: I32s, start: I32s, slice: i32, x: F64s, own: v128): v128 {
   let total = both(0);
   for (let link = start[slice], end = start[slice + 1]; link < end; link += 2)
-    total = addProduct(total, couplingsAt(coupling, link), sub(own, x.gather(neighbour[link], neighbour[link + 1])));
+    total = addProduct(
+      total,
+      couplingsAt(coupling, link),
+      sub(own, x.gather(neighbour[link], neighbour[link + 1])),
+    );
   return total;
 }
 
@@ -218,7 +225,10 @@ export function slicedSweepBack(sliced: SlicedNetwork, b: F64s, x: F64s): void {
     const own = x.pair(node);
     const lower = outflow(neighbour, coupling, sliced.lowerStart, node >> 1, x, own);
     const upper = outflow(neighbour, coupling, sliced.upperStart, node >> 1, x, own);
-    const residual = sub(b.pair(node), addProduct(mul(unit, add(lower, upper)), sliced.anchor.pair(node), own));
+    const residual = sub(
+      b.pair(node),
+      addProduct(mul(unit, add(lower, upper)), sliced.anchor.pair(node), own),
+    );
     x.setPair(node, addProduct(own, sliced.inverseDiagonal.pair(node), residual));
   }
 }

@@ -8,9 +8,12 @@ import { readMesh } from "../formats/mesh/read.js";
 import { readScans } from "../formats/scans/folder.js";
 import type { Mesh } from "../mesh/mesh.js";
 import { disk } from "./disk.js";
+import { withThreads } from "./threads/threads.js";
 
 export { disk } from "./disk.js";
 export { saveResult } from "./result-files.js";
+export { mergeSweep, sweep } from "./sweep/index.js";
+export type { SweepOptions, SweepQueue, SweepResult, SweepRun } from "./sweep/index.js";
 export { startThreads, type ThreadTeam } from "./threads/threads.js";
 
 /** The grid and rock of a deck or GRDECL file on disk. */
@@ -33,7 +36,10 @@ export function loadScans(path: string, selection?: ScanSelection): { scans: Sca
   return readScans(path, disk, selection);
 }
 
-/** Runs a case file or a deck on disk. It writes nothing: see `saveResult`. */
-export function runCaseFile(path: string, options?: CaseOptions): ModelResult {
-  return runCase(path, disk, options);
+/** Runs a case file or a deck on disk. `threads` is as `--threads`. It writes nothing: see `saveResult`. */
+export function runCaseFile(
+  path: string,
+  { threads = 1, ...options }: CaseOptions & { threads?: number } = {},
+): ModelResult {
+  return withThreads(threads, (team) => runCase(path, disk, { team, ...options }));
 }

@@ -1,15 +1,15 @@
 // The commands that describe, list, copy and check.
 import { join } from "node:path";
 import { inspectFile } from "../cases/inspect.js";
+import { jsonText, RESULT_FILE } from "../cases/result-files.js";
 import { SiltflowError } from "../core/errors.js";
 import { FORMAT_VERSION, resultRecord } from "../core/result.js";
 import { formatNumber } from "../core/text.js";
 import { renderText, textTable } from "../report/terminal.js";
-import { type Check, verify } from "../verify/index.js";
+import type { Check } from "../verify/index.js";
 import { disk, isFolder } from "./disk.js";
 import { exampleFiles, listExamples } from "./examples.js";
 import { requireOutside, requireRoom, writeFolder } from "./output-folder.js";
-import { jsonText, RESULT_FILE } from "./result-files.js";
 import type { OutputFlags } from "./run-commands.js";
 import { complain, print, withProgress } from "./terminal.js";
 
@@ -78,7 +78,12 @@ function checkRow({ suite, name, measured, expected, tolerance, basis, pass }: C
   ];
 }
 
-export function verifyCommand(suite: string | undefined, flags: OutputFlags & { full?: boolean }): void {
+export async function verifyCommand(
+  suite: string | undefined,
+  flags: OutputFlags & { full?: boolean },
+): Promise<void> {
+  // The suites are a fifth of all the code, and the other commands start sooner without them.
+  const { verify } = await import("../verify/index.js");
   deliver(flags, () => {
     const verification = withProgress("Verifying", (control) => verify({ suite, full: flags.full }, control));
     const { checks, summary } = verification;

@@ -34,32 +34,32 @@ function read(
   { points, take }: Pick<Request, "points" | "take">,
   onProgress: () => void,
 ): number {
-    const { kernels } = space;
-    const { scans, starts, rows } = points;
-    const { species } = transport;
-    const { measured, referenceRadius = cell.meniscus } = optics;
-    const sampler = new Sampler(
-      space,
-      points.radii,
-      measured === "gradient",
-      Math.max(...scans.map(({ radius }) => radius.length)),
-    );
-    const reference =
-      measured === "difference" ? new Sampler(space, space.f64From([referenceRadius])) : undefined;
-    const [columns, levels] = [rows, scans.length].map((length) =>
-      species.map(() => space.f64(length, "unset")),
-    );
-    const [columnList, levelList] = [columns, levels].map((arrays) => space.list(arrays));
-    const loaded = massOf(space, transport.profile, species.length);
-    scans.forEach(({ time, radius }, j) => {
-      transport.advanceTo(time, onProgress);
-      sampler.sample(transport, columnList, starts[j], points.isGrid ? 0 : starts[j], radius.length);
-      reference?.sample(transport, levelList, j);
-    });
-    species.forEach((index, lane) => {
-      if (reference) kernels.shiftRuns(scans.length, points.runs, levels[lane], columns[lane]);
-      take(index, columns[lane]);
-    });
+  const { kernels } = space;
+  const { scans, starts, rows } = points;
+  const { species } = transport;
+  const { measured, referenceRadius = cell.meniscus } = optics;
+  const sampler = new Sampler(
+    space,
+    points.radii,
+    measured === "gradient",
+    Math.max(...scans.map(({ radius }) => radius.length)),
+  );
+  const reference =
+    measured === "difference" ? new Sampler(space, space.f64From([referenceRadius])) : undefined;
+  const [columns, levels] = [rows, scans.length].map((length) =>
+    species.map(() => space.f64(length, "unset")),
+  );
+  const [columnList, levelList] = [columns, levels].map((arrays) => space.list(arrays));
+  const loaded = massOf(space, transport.profile, species.length);
+  scans.forEach(({ time, radius }, j) => {
+    transport.advanceTo(time, onProgress);
+    sampler.sample(transport, columnList, starts[j], points.isGrid ? 0 : starts[j], radius.length);
+    reference?.sample(transport, levelList, j);
+  });
+  species.forEach((index, lane) => {
+    if (reference) kernels.shiftRuns(scans.length, points.runs, levels[lane], columns[lane]);
+    take(index, columns[lane]);
+  });
   return Math.abs(massOf(space, transport.profile, species.length) / loaded - 1) || 0;
 }
 
@@ -70,17 +70,34 @@ interface BatchSignals {
   massBalance: number;
 }
 
-function readBatch(optics: Optics, experiment: Experiment, points: Points, { species, plan }: IdealBatch, report: Report): BatchSignals {
+function readBatch(
+  optics: Optics,
+  experiment: Experiment,
+  points: Points,
+  { species, plan }: IdealBatch,
+  report: Report,
+): BatchSignals {
   const signals: BatchSignals["signals"] = [];
   const take = (index: number, column: F64s): void => void signals.push([index, column.read()]);
   const massBalance = points.space.scratch((scope) =>
-    read(scope, optics, experiment, new IdealTransport(scope, experiment, species, plan), { points, take }, () => report(0)),
+    read(
+      scope,
+      optics,
+      experiment,
+      new IdealTransport(scope, experiment, species, plan),
+      { points, take },
+      () => report(0),
+    ),
   );
   return { signals, massBalance };
 }
 
 /** The signals of a batch of a distribution's species. */
-export const basisJob: Job<{ optics: Optics; experiment: Experiment; scans: ScanRadii[] }, IdealBatch, BatchSignals> = {
+export const basisJob: Job<
+  { optics: Optics; experiment: Experiment; scans: ScanRadii[] },
+  IdealBatch,
+  BatchSignals
+> = {
   name: "basis",
   prepare({ optics, experiment, scans }) {
     const points = new Points(new Workspace(), scans);
@@ -125,7 +142,9 @@ export class Simulator {
     if (this.threads && batches.length > 1) this.#share(this.threads, experiment, batches, request);
     else
       for (const { start } of wanted) {
-        const error = space.scratch((scope) => read(scope, this.optics, experiment, start(scope, experiment), request, this.onProgress));
+        const error = space.scratch((scope) =>
+          read(scope, this.optics, experiment, start(scope, experiment), request, this.onProgress),
+        );
         this.massBalance = Math.max(this.massBalance, error);
       }
     // A plan may be written as it is first run, so it is whole only now.
