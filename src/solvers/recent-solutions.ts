@@ -12,11 +12,9 @@ export class RecentSolutions {
   /** The newest first, each with room for its product. */
   readonly #kept: { solution: F64s; image: F64s }[] = [];
 
-  /** The best combination has the least error in `energy`, for a positive definite matrix, or the least `residual`. */
   constructor(
     private readonly space: Workspace,
     private readonly most: number,
-    private readonly measure: "energy" | "residual",
   ) {}
 
   add(x: F64s): void {
@@ -27,25 +25,24 @@ export class RecentSolutions {
     this.#kept.unshift(newest);
   }
 
-  /** Adds to x their best combination for the residual r, and takes from r what that meets. */
+  /** Adds to x their combination that leaves least of the residual r, and updates r. */
   improve(product: Apply, x: F64s, r: F64s): void {
     const { advance, combine, dot } = this.space.kernels;
     const n = x.length;
-    const newer: { solution: F64s; image: F64s; test: F64s; size: number }[] = [];
+    const newer: { solution: F64s; image: F64s; size: number }[] = [];
     for (const { solution, image } of this.#kept) {
-      const test = this.measure === "energy" ? solution : image;
       product(solution, image);
-      const whole = dot(n, test, image);
+      const whole = dot(n, image, image);
       for (const other of newer) {
-        const overlap = dot(n, other.test, image) / other.size;
+        const overlap = dot(n, other.image, image) / other.size;
         combine(n, 1, solution, -overlap, other.solution, solution);
         combine(n, 1, image, -overlap, other.image, image);
       }
-      const size = dot(n, test, image);
-      const weight = dot(n, test, r) / size;
+      const size = dot(n, image, image);
+      const weight = dot(n, image, r) / size;
       if (!(whole > 0 && size > DEPENDENT * whole && Number.isFinite(weight))) break;
       advance(n, weight, solution, image, x, r);
-      newer.push({ solution, image, test, size });
+      newer.push({ solution, image, size });
     }
   }
 }

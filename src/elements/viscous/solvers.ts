@@ -98,7 +98,7 @@ class IterativeFlowSolver implements FlowSolver {
   ) {
     this.#scope = system.space.scope();
     this.#coarse = new CoarseParts(system);
-    this.#recent = new RecentSolutions(system.space, RECALLED, "residual");
+    this.#recent = new RecentSolutions(system.space, RECALLED);
   }
 
   prepare(control: RunControl): void {
