@@ -6,10 +6,12 @@ import { cavity } from "./cavity.js";
 import { centrifuge } from "./centrifuge.js";
 import { channel } from "./channel.js";
 import { direct } from "./direct.js";
+import { examples } from "./examples.js";
 import { forchheimer, nonlinearMultigrid } from "./forchheimer.js";
 import { build, figures } from "./harness.js";
 import { bandwidth, simd } from "./kernels.js";
 import { migration, migrationSchemes } from "./migration.js";
+import { scaling } from "./scaling.js";
 import { settling } from "./settling.js";
 import { startup } from "./startup.js";
 import { stream } from "./stream.js";
@@ -32,6 +34,8 @@ const BENCHMARKS = {
   acidizing,
   migration,
   "migration-schemes": migrationSchemes,
+  examples,
+  scaling,
   startup,
   threads,
   sweep,
