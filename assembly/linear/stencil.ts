@@ -92,65 +92,63 @@ export function stencilInvertDiagonal(stencil: Stencil): void {
   }
 }
 
-
+/** The flow from a pair of cells to their neighbours on both sides along one axis. */
 @inline
-function addOutflow(total: v128, coupling: F64s, own: F64s, other: F64s, i: i32): v128 {
-  return addProduct(total, coupling.pair(i), sub(own.pair(i), other.pair(i)));
+function outflows(i: i32, centre: v128, lower: F64s, xLower: F64s, upper: F64s, xUpper: F64s): v128 {
+  return addProduct(
+    mul(lower.pair(i), sub(centre, xLower.pair(i))),
+    upper.pair(i),
+    sub(centre, xUpper.pair(i)),
+  );
 }
 
-/** The part of (A x) that is from the anchor and the two neighbours in the row. */
-@inline
-function alongRow(anchor: F64s, west: F64s, own: F64s, i: i32): v128 {
-  const westward = addOutflow(mul(anchor.pair(i), own.pair(i)), west, own, own.from(-1), i);
-  return addOutflow(westward, west.from(1), own, own.from(1), i);
-}
-
-/** y = A x */
+/** y = A x. The third axis has a pass of its own over the row, since one loop over all the arrays runs out of registers. */
 export function stencilProduct(stencil: Stencil, x: F64s, y: F64s): void {
   const nx = stencil.nx;
-  const anchor = stencil.anchor;
-  const west = stencil.west;
-  const south = stencil.south;
-  const north = south.from(nx);
   const plane = nx * stencil.ny;
   for (let start = 0; start < stencil.size; start += nx) {
-    const below = stencil.belowFrom(start);
-    const above = stencil.aboveFrom(start);
+    const own = x.from(start);
+    const out = y.from(start);
+    const anchor = stencil.anchor.from(start);
+    const east = stencil.west.from(start + 1);
+    const south = stencil.south.from(start);
     const xSouth = stencil.rowOf(x, start - nx);
     const xNorth = stencil.rowOf(x, start + nx);
+    let before = both(0);
+    for (let i = 0; i < nx; i += 2) {
+      const centre = own.pair(i);
+      // What leaves one cell eastward enters the next.
+      const eastward = mul(east.pair(i), sub(centre, own.from(i).pair(1)));
+      const along = sub(eastward, v128.shuffle<f64>(before, eastward, 1, 2));
+      const across = outflows(i, centre, south, xSouth, south.from(nx), xNorth);
+      out.setPair(i, add(addProduct(along, anchor.pair(i), centre), across));
+      before = eastward;
+    }
+    if (stencil.nz == 1) continue;
+    const below = stencil.below.from(start);
     const xBelow = stencil.rowOf(x, start - plane);
     const xAbove = stencil.rowOf(x, start + plane);
-    // Two pairs at a time share the work on their addresses, which is otherwise as much as that on the numbers.
-    for (let i = 0; i < nx; i += 4) {
-      const cell = start + i;
-      const own = x.from(cell);
-      let first = alongRow(anchor.from(cell), west.from(cell), own, 0);
-      first = addOutflow(first, south.from(cell), own, xSouth.from(i), 0);
-      first = addOutflow(first, north.from(cell), own, xNorth.from(i), 0);
-      first = addOutflow(first, below.from(i), own, xBelow.from(i), 0);
-      first = addOutflow(first, above.from(i), own, xAbove.from(i), 0);
-      if (i + 2 < nx) {
-        let second = alongRow(anchor.from(cell), west.from(cell), own, 2);
-        second = addOutflow(second, south.from(cell), own, xSouth.from(i), 2);
-        second = addOutflow(second, north.from(cell), own, xNorth.from(i), 2);
-        second = addOutflow(second, below.from(i), own, xBelow.from(i), 2);
-        y.from(cell).setPair(2, addOutflow(second, above.from(i), own, xAbove.from(i), 2));
-      }
-      y.setPair(cell, first);
-    }
+    for (let i = 0; i < nx; i += 2)
+      out.setPair(i, add(out.pair(i), outflows(i, own.pair(i), below, xBelow, below.from(plane), xAbove)));
   }
+}
+
+/** The first pair of a row that is taken in the direction of `step`. Going with the sweep lets the processor read ahead. */
+@inline
+function firstPair(nx: i32, step: i32): i32 {
+  return step > 0 ? 0 : (nx - 1) & ~1;
 }
 
 /** row = b + what the south and lower neighbours of a row contribute. */
 @inline
-function startWithLowerRows(stencil: Stencil, start: i32, b: F64s, x: F64s): void {
+function startWithLowerRows(stencil: Stencil, start: i32, b: F64s, x: F64s, step: i32): void {
   const nx = stencil.nx;
   const row = stencil.row;
   const south = stencil.south.from(start);
   const below = stencil.belowFrom(start);
   const xSouth = stencil.rowOf(x, start - nx);
   const xBelow = stencil.rowOf(x, start - nx * stencil.ny);
-  for (let i = 0; i < nx; i += 2) {
+  for (let i = firstPair(nx, step); <u32>i < <u32>nx; i += 2 * step) {
     const total = addProduct(b.pair(start + i), south.pair(i), xSouth.pair(i));
     row.setPair(i, addProduct(total, below.pair(i), xBelow.pair(i)));
   }
@@ -167,7 +165,7 @@ function addUpperRows(stencil: Stencil, start: i32, x: F64s, shift: i32, keep: b
   const xAlong = x.from(start + shift);
   const xNorth = stencil.rowOf(x, start + nx);
   const xAbove = stencil.rowOf(x, start + nx * stencil.ny);
-  for (let i = 0; i < nx; i += 2) {
+  for (let i = firstPair(nx, shift); <u32>i < <u32>nx; i += 2 * shift) {
     let total = mul(along.pair(i), xAlong.pair(i));
     total = addProduct(total, north.pair(i), xNorth.pair(i));
     total = addProduct(total, above.pair(i), xAbove.pair(i));
@@ -210,7 +208,7 @@ export function stencilDescend(stencil: Stencil, b: F64s, x: F64s, aggregate: I3
   // The residual trails the sweep by a layer, which is then still in the cache.
   for (let start = 0; start < size + plane; start += nx) {
     if (start < size) {
-      startWithLowerRows(stencil, start, b, x);
+      startWithLowerRows(stencil, start, b, x, 1);
       relaxRow(stencil, start, x, 1);
     }
     const settled = start - plane;
@@ -224,7 +222,7 @@ export function stencilDescend(stencil: Stencil, b: F64s, x: F64s, aggregate: I3
 export function stencilSweepBack(stencil: Stencil, b: F64s, x: F64s): void {
   const nx = stencil.nx;
   for (let start = stencil.size - nx; start >= 0; start -= nx) {
-    startWithLowerRows(stencil, start, b, x);
+    startWithLowerRows(stencil, start, b, x, -1);
     addUpperRows(stencil, start, x, -1, true);
     relaxRow(stencil, start, x, -1);
   }
