@@ -2,7 +2,7 @@ import { defineConfig } from "vitest/config";
 import { BaseSequencer } from "vitest/node";
 
 /** Vitest starts the largest files first, and would leave these small but slow ones to run alone at the end. */
-const SLOW = /\/(?:verify|cli|reservoir-data|runtimes)\.test\.js$/;
+const SLOW = /\/(?:verify|cli|reservoir-data|runtimes|queue)\.test\.js$/;
 
 class SlowFirst extends BaseSequencer {
   async sort(files) {

@@ -65,48 +65,46 @@ function read(
 
 type IdealBatch = Required<Omit<Starter, "start">>;
 
-interface BatchSignals {
-  signals: [index: number, signal: Float64Array][];
-  massBalance: number;
+/** What the threads need besides their batches. */
+interface Basis {
+  optics: Optics;
+  experiment: Experiment;
+  scans: ScanRadii[];
+  /** The species' signals end to end, in memory that the threads share: sending them would cost as much as solving. */
+  signals: Float64Array;
 }
 
+/** Returns the error of the batch's mass. */
 function readBatch(
-  optics: Optics,
-  experiment: Experiment,
+  { optics, experiment, signals }: Basis,
   points: Points,
   { species, plan }: IdealBatch,
   report: Report,
-): BatchSignals {
-  const signals: BatchSignals["signals"] = [];
-  const take = (index: number, column: F64s): void => void signals.push([index, column.read()]);
-  const massBalance = points.space.scratch((scope) =>
-    read(
-      scope,
-      optics,
-      experiment,
-      new IdealTransport(scope, experiment, species, plan),
-      { points, take },
-      () => report(0),
-    ),
-  );
-  return { signals, massBalance };
+): number {
+  const take = (index: number, column: F64s): void => signals.set(column.view(), index * points.rows);
+  return points.space.scratch((scope) => {
+    const transport = new IdealTransport(scope, experiment, species, plan);
+    return read(scope, optics, experiment, transport, { points, take }, () => report(0));
+  });
 }
 
+/** Another thread's memory, which serves each of a fit's many bases in turn. */
+let threadSpace: Workspace | undefined;
+
 /** The signals of a batch of a distribution's species. */
-export const basisJob: Job<
-  { optics: Optics; experiment: Experiment; scans: ScanRadii[] },
-  IdealBatch,
-  BatchSignals
-> = {
+export const basisJob: Job<Basis, IdealBatch, number> = {
   name: "basis",
-  prepare({ optics, experiment, scans }) {
-    const points = new Points(new Workspace(), scans);
-    return (piece, report) => readBatch(optics, experiment, points, piece, report);
+  prepare(basis) {
+    (threadSpace ??= new Workspace()).free();
+    const points = new Points(threadSpace, basis.scans);
+    return (piece, report) => readBatch(basis, points, piece, report);
   },
 };
 
 export class Simulator {
   massBalance = 0;
+  #signals?: Float64Array;
+  #lastPoints?: Points;
   #plan?: { values: readonly number[]; starters: Starter[] };
 
   /** Meshes and steps are kept until a parameter has moved by the share `reach`. `onProgress` may throw to stop. */
@@ -139,7 +137,11 @@ export class Simulator {
     }
     const wanted = plan.starters.filter(({ species }) => species.some((k) => isWanted(k)));
     const batches = wanted.flatMap(({ species, plan: own }) => (own ? { species, plan: own } : []));
-    if (this.threads && batches.length > 1) this.#share(this.threads, experiment, batches, request);
+    // Shared memory pays for its first touch only if the same points are asked for again and again.
+    const isRepeat = points === this.#lastPoints;
+    this.#lastPoints = points;
+    if (this.threads && isRepeat && batches.length > 1)
+      this.#share(this.threads, experiment, batches, request);
     else
       for (const { start } of wanted) {
         const error = space.scratch((scope) =>
@@ -153,20 +155,25 @@ export class Simulator {
 
   #share(threads: Threads, experiment: Experiment, pieces: IdealBatch[], { points, take }: Request): void {
     const { measured, referenceRadius } = this.optics;
+    const { rows, space } = points;
+    const length = rows * experiment.species.length;
+    const kept = this.#signals;
+    const signals =
+      kept && kept.length >= length ? kept : new Float64Array(new SharedArrayBuffer(8 * length));
+    // If this run is cut short, a thread may still be writing there.
+    this.#signals = undefined;
     const scans = points.scans.map(({ time, radius }) => ({ time, radius }));
-    const batches = threads.share({
-      job: basisJob,
-      shared: { optics: { measured, referenceRadius }, experiment, scans },
-      pieces,
-      here: (piece, report) => readBatch(this.optics, experiment, points, piece, report),
-      report: this.onProgress,
-    });
-    points.space.scratch((scope) => {
-      const column = scope.f64(points.rows, "unset");
-      for (const { signals, massBalance } of batches) {
-        this.massBalance = Math.max(this.massBalance, massBalance);
-        for (const [index, signal] of signals) take(index, column.write(signal));
+    const shared = { optics: { measured, referenceRadius }, experiment, scans, signals };
+    const here = (piece: IdealBatch, report: Report): number => readBatch(shared, points, piece, report);
+    space.scratch((scope) => {
+      const column = scope.f64(rows, "unset");
+      let done = 0;
+      for (const error of threads.share({ job: basisJob, shared, pieces, here, report: this.onProgress })) {
+        this.massBalance = Math.max(this.massBalance, error);
+        for (const index of pieces[done++].species)
+          take(index, column.write(signals.subarray(index * rows, (index + 1) * rows)));
       }
     });
+    this.#signals = signals;
   }
 }

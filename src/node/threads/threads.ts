@@ -8,8 +8,8 @@ import { inPackage } from "../examples.js";
 import { Board, type Order, type Reply, type ThreadData } from "./board.js";
 
 const REPORT_MS = 50;
-/** A thread that dies cannot say so. After this long with no sign of life, its piece is done again. */
-const SILENCE_MS = 30_000;
+/** A thread that dies cannot say so. After so many of those waits with no sign of life, its piece is done again. */
+const MOST_WAITS = 600;
 
 export interface ThreadTeam extends Threads {
   /** Frees the threads. They never keep a process alive. */
@@ -38,14 +38,15 @@ class Team implements ThreadTeam {
     };
     try {
       for (const due of pieces.keys()) {
-        for (let [pulse, since] = [board.pulse, Date.now()]; !replies.get(due);) {
+        for (let [pulse, waits] = [board.pulse, 0]; !replies.get(due);) {
           const seen = board.replies;
           if (this.#collect(id, replies)) continue;
-          if (pulse !== board.pulse) [pulse, since] = [board.pulse, Date.now()];
-          const isLost = replies.has(due) || Date.now() - since > SILENCE_MS;
+          if (pulse !== board.pulse) [pulse, waits] = [board.pulse, 0];
+          const isLost = replies.has(due) || waits > MOST_WAITS;
           const index = isLost ? due : board.claim();
           if (index === undefined) {
             board.awaitReply(seen, REPORT_MS);
+            waits++;
             report(board.shareDone);
           } else if (index === due) doHere(index);
           else
