@@ -41,7 +41,12 @@ const bundles = await Promise.all([
       comments: false,
     },
   }),
-  build({ input: "dist/index.js", platform: "browser", output: { file: "dist/browser.js", minify: true } }),
+  build({
+    input: "dist/index.js",
+    platform: "browser",
+    // Tools that guess a file's format by patterns do not find the minified exports.
+    output: { file: "dist/browser.js", minify: true, postFooter: "export {};" },
+  }),
 ]);
 chmodSync("dist/cli.js", 0o755);
 
