@@ -6,16 +6,18 @@ const SLACK = 16;
 
 /** Encodes long streams in base64 a piece at a time, in the same memory, since touching fresh memory costs more than encoding. */
 export class Base64Stream {
-  readonly #space = new Workspace();
   readonly #bytes: I32s;
   readonly #letters: I32s;
   /** Bytes that did not fill a group of three, and wait for the next piece. */
   #carried = 0;
 
-  constructor(longestPiece: number) {
+  constructor(
+    private readonly space: Workspace,
+    longestPiece: number,
+  ) {
     const room = longestPiece + 2 + SLACK;
-    this.#bytes = this.#space.i32(Math.ceil(room / 4), "unset");
-    this.#letters = this.#space.i32(Math.ceil(room / 3), "unset");
+    this.#bytes = space.i32(Math.ceil(room / 4), "unset");
+    this.#letters = space.i32(Math.ceil(room / 3), "unset");
   }
 
   /** The letters for one more piece, as a view that the next call overwrites. The last piece ends the stream. */
@@ -27,9 +29,15 @@ export class Base64Stream {
     const over = filled % 3;
     this.#carried = isLast ? 0 : over;
     const count = filled - this.#carried;
-    this.#space.kernels.encodeBase64(count, this.#bytes, this.#letters);
+    this.space.kernels.encodeBase64(count, this.#bytes, this.#letters);
     bytes.copyWithin(0, count, filled);
     const letters = this.#letters.bytes().subarray(0, 4 * Math.ceil(count / 3));
     return isLast && over > 0 ? letters.fill(PAD, over - 3) : letters;
   }
+}
+
+export function encodeBase64(bytes: Uint8Array): string {
+  return Workspace.lend((space) =>
+    new TextDecoder().decode(new Base64Stream(space, bytes.length).encode(bytes, true)),
+  );
 }

@@ -1,18 +1,6 @@
 const ALPHABET = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 const PAD = "=".charCodeAt(0);
 const SPACE = " ".charCodeAt(0);
-/** As many as a call safely takes. */
-const ARGUMENTS = 8192;
-
-/** Newer engines have an encoder of their own, which is far faster. */
-export function encodeBase64(bytes: Uint8Array & { toBase64?(): string }): string {
-  if (bytes.toBase64) return bytes.toBase64();
-  let text = "";
-  // A spread would go through an iterator, byte by byte.
-  for (let at = 0; at < bytes.length; at += ARGUMENTS)
-    text += Reflect.apply(String.fromCharCode, null, bytes.subarray(at, at + ARGUMENTS));
-  return btoa(text);
-}
 
 /**
  * Up to `length` bytes from the base64 at the start of `text`. White space is passed over, and so is padding

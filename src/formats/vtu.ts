@@ -1,4 +1,5 @@
 // VTK's XML unstructured grid, with inline base64 arrays, which every reader of the format handles.
+import { Workspace } from "../../bindings/workspace.js";
 import type { FieldFrame } from "../core/presentation.js";
 import { Grid } from "../mesh/grid.js";
 import { Mesh } from "../mesh/mesh.js";
@@ -187,7 +188,7 @@ function* fieldParts(cells: Int32Array, fields: FieldFrame["fields"]): Generator
 /** Writes files of the active cells with their fields, in SI. A radial grid is written as its r-z section. */
 export function vtuWriter(grid: Cells, active: Uint8Array): (fields: FieldFrame["fields"]) => Chunks {
   const cells = activeCells(active);
-  const stream = new Base64Stream(BATCH * MOST_TUPLE_BYTES);
+  const stream = new Base64Stream(new Workspace(), BATCH * MOST_TUPLE_BYTES);
   function* write(parts: Iterable<Part>): Chunks {
     for (const part of parts) yield* typeof part === "string" ? [part] : dataArray(part, stream);
   }

@@ -1,6 +1,6 @@
 // Coloured pixels inside a plot, and the bar that explains them.
 import { interpolateGreys, interpolateViridis } from "d3-scale-chromatic";
-import { encodeBase64 } from "../formats/base64.js";
+import { encodeBase64 } from "../formats/base64-stream.js";
 import { type Markup, markup } from "../formats/markup.js";
 import { writePng } from "../formats/png.js";
 import { type Axis, Frame, marginFor } from "./axes.js";
